@@ -1,0 +1,38 @@
+// Matrices and vectors, written inline or named as files.
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <mutex>
+
+#include "model/value.hpp"
+
+namespace saltus::model {
+
+// Laid out as saltus_matrix. Every value is finite.
+struct Matrix {
+  size_t rows = 0, columns = 0;
+  std::vector<double> values;
+  std::vector<int32_t> row_starts, column_indices;  // empty if it is dense
+  std::vector<std::string> column_names;
+  std::vector<double> labels;
+};
+
+// Reads each file once, however many runs and threads ask for it. Its functions throw InputError.
+class Files {
+ public:
+  std::shared_ptr<const Matrix> matrix(const Value& value);
+  // A row or a column, as one dense column.
+  std::shared_ptr<const Matrix> vector(const Value& value);
+  // The YAML file that a scalar names.
+  std::shared_ptr<const Value> document(const Value& path);
+  // Those read so far.
+  std::vector<std::filesystem::path> paths() const;
+
+ private:
+  mutable std::mutex mutex_;
+  std::map<std::filesystem::path, std::shared_ptr<const Matrix>> matrices_;
+  std::map<std::filesystem::path, std::shared_ptr<const Value>> documents_;
+};
+
+}  // namespace saltus::model

@@ -1,0 +1,49 @@
+// A YAML document as plain data, in which every value remembers where it was written.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace saltus::model {
+
+struct Source {
+  std::string name;              // as messages show it: a path, or "--set ..."
+  std::filesystem::path folder;  // what its paths are relative to
+  std::string text;              // UTF-8
+};
+
+struct Place {
+  std::shared_ptr<const Source> source;  // null if there is no place
+  size_t offset = 0;                     // bytes into the text
+};
+
+struct Value {
+  enum class Kind { empty, scalar, list, map };
+  Kind kind = Kind::empty;
+  std::string text;          // a scalar's
+  std::vector<Value> keys;   // a map's, in the file's order and without duplicates
+  std::vector<Value> items;  // a list's items or a map's values
+  Place place;
+
+  // A map's value, or null.
+  const Value* find(std::string_view key) const;
+  // The number that a scalar spells, in any locale.
+  std::optional<double> number() const;
+  // The place of a byte of a scalar's text, allowing for quotes and folded lines.
+  Place place_of(size_t offset) const;
+};
+
+// These throw InputError.
+Value read_document(const std::filesystem::path& file);
+Value parse_document(Source source);
+// Changes or adds one key, given as "KEY.PATH=VALUE".
+void assign(Value& document, std::string_view assignment);
+
+// YAML that parse_document reads back as the same value.
+std::string to_yaml(const Value& value);
+
+}  // namespace saltus::model

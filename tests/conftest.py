@@ -1,0 +1,23 @@
+import itertools
+import json
+from pathlib import Path
+
+import pytest
+from support import Run, saltus
+
+
+@pytest.fixture
+def simulate(tmp_path):
+    """simulate(model, *flags) runs a model given as a Path, as YAML text or as a dict."""
+    count = itertools.count()
+
+    def run(model, *flags):
+        folder = tmp_path / f"run{next(count)}"
+        if not isinstance(model, Path):
+            text = model if isinstance(model, str) else json.dumps(model)
+            model = folder.with_suffix(".yaml")
+            model.write_text(text, encoding="utf-8")
+        done = saltus("simulate", model, "--out", folder, *flags)
+        return Run(done.returncode, done.stdout, done.stderr, folder)
+
+    return run
