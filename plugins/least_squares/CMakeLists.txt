@@ -1,0 +1,1 @@
+saltus_shipped_plugin(least_squares saltus_objectives)

@@ -1,0 +1,106 @@
+// f(x) = |A x - b|^2
+#include "optimisation/factorisations.hpp"
+#include "optimisation/krylov.hpp"
+#include "optimisation/regression.hpp"
+
+namespace saltus::optimisation {
+namespace {
+
+class LeastSquares : public Regression {
+ public:
+  using Regression::Regression;
+
+  void prepare() override {
+    Regression::prepare();
+    if (is_small(A)) factorise();
+    twice_transposed_ = A.transposed(2);
+    residual_.resize(A.rows());
+    image_.resize(A.rows());
+  }
+
+  double value(In x) override { return square(residual(x)) + rest_; }
+  void gradient(In x, Out g) override { twice_transposed_.multiply(residual(x), g); }
+  void hessian_product(In /*x*/, In v, Out product) override {
+    A.multiply(v, image_);
+    twice_transposed_.multiply(image_, product);
+  }
+  double curvature(In /*x*/, In v) override {
+    A.multiply(v, image_);
+    return 2 * square(image_);
+  }
+
+  // The best residual is orthogonal to the range of A, so the gap is the squared distance from it.
+  double gap(In x) override {
+    if (!has_minimum()) return unknown;
+    const In r = residual(x);
+    assign(image_, [&](size_t i) { return r[i] - best_residual_[i]; });
+    return square(image_);
+  }
+
+  double constant(std::string_view name) override {
+    if (name == "L") return reduction_ ? 2 * extremes().greatest : spectrum().greatest();
+    if (name == "mu") return reduction_ ? 2 * extremes().least : spectrum().least_nonzero();
+    if (name == "f_star") return has_minimum() ? square(best_residual_) + rest_ : unknown;
+    return name == "ell" || name == "H" ? 0 : unknown;
+  }
+
+ private:
+  // The triangular factor stands in for A, unless A is so sparse that its own products cost less.
+  void factorise() {
+    reduction_ = reduce(A, b);
+    if (reduction_->rank == 0 || reduction_->R.size() > 4 * A.entries()) return;
+    A = Matrix(reduction_->rank, A.columns(), {reduction_->R}, host()->threads);
+    b = reduction_->c;
+    rest_ = reduction_->rest;
+    best_residual_.assign(A.rows(), 0);
+    solved_ = true;
+  }
+
+  In residual(In x) {
+    if (!point_.holds(x)) {
+      A.multiply(x, residual_);
+      assign(residual_, [&](size_t i) { return residual_[i] - b[i]; });
+      point_.keep(x);
+    }
+    return residual_;
+  }
+
+  Symmetric hessian() {
+    return {dimension(), 2 * A.entries(), [this](In v, Out product) { hessian_product({}, v, product); }};
+  }
+  Lanczos& spectrum() { return spectrum_ ? *spectrum_ : spectrum_.emplace(hessian()); }
+  Extremes extremes() {
+    return extremes_ ? *extremes_ : extremes_.emplace(squared_singular_values(*reduction_));
+  }
+
+  std::optional<Numbers> minimiser() {
+    if (reduction_) return reduction_->minimiser;
+    Numbers pull(dimension());
+    twice_transposed_.multiply(b, pull);
+    return conjugate_gradients(hessian(), pull);
+  }
+
+  bool has_minimum() {
+    if (!std::exchange(solved_, true))
+      if (const std::optional<Numbers> best = minimiser()) {
+        const In r = residual(*best);
+        best_residual_.assign(r.begin(), r.end());
+      }
+    return !best_residual_.empty();
+  }
+
+  Matrix twice_transposed_;
+  double rest_ = 0;  // the part of f that the factorisation set aside
+  Memo point_;
+  Numbers residual_, image_, best_residual_;
+  bool solved_ = false;
+  std::optional<Reduction> reduction_;
+  std::optional<Extremes> extremes_;
+  std::optional<Lanczos> spectrum_;
+};
+
+}  // namespace
+}  // namespace saltus::optimisation
+
+SALTUS_PLUGIN(saltus::optimisation::LeastSquares, "least_squares",
+              "The objective |A x - b|^2, dense or sparse")

@@ -1,0 +1,100 @@
+#include "optimisation/matrix.hpp"
+
+#include <array>
+#include <numeric>
+#include <thread>
+
+namespace saltus::optimisation {
+namespace {
+
+// Starting a thread costs about as much as a tenth of this many entries.
+constexpr size_t entries_per_thread = 400'000;
+
+void sparse_rows(const saltus_matrix& A, size_t first, size_t end, const double* x, double* __restrict y) {
+  for (size_t row = first; row < end; ++row) {
+    double sum = 0;
+    for (int32_t k = A.row_starts[row]; k < A.row_starts[row + 1]; ++k)
+      sum += A.values[k] * x[A.column_indices[k]];
+    y[row] = sum;
+  }
+}
+
+void dense_rows(const saltus_matrix& A, size_t first, size_t end, const double* x, double* y) {
+  for (size_t row = first; row < end; ++row)
+    y[row] = dot({A.values + row * A.columns, A.columns}, {x, A.columns});
+}
+
+// With few columns, x stays in registers and there is no inner loop.
+template <size_t columns>
+void short_rows(const saltus_matrix& A, size_t first, size_t end, const double* x, double* __restrict y) {
+  for (size_t row = first; row < end; ++row) {
+    const double* a = A.values + row * columns;
+    double sum = a[0] * x[0];
+    for (size_t k = 1; k < columns; ++k) sum += a[k] * x[k];
+    y[row] = sum;
+  }
+}
+
+}  // namespace
+
+Matrix::Matrix(const saltus_matrix& data, int threads) : data_(data), threads_(threads) { choose_kernel(); }
+
+Matrix::Matrix(size_t rows, size_t columns, Storage storage, int threads)
+    : storage_(std::make_shared<Storage>(std::move(storage))), threads_(threads) {
+  data_ = {rows, columns, storage_->values.data(),
+           storage_->row_starts.empty() ? nullptr : storage_->row_starts.data(),
+           storage_->column_indices.data()};
+  choose_kernel();
+}
+
+void Matrix::choose_kernel() {
+  constexpr std::array<Kernel, 9> by_columns{dense_rows,    short_rows<1>, short_rows<2>,
+                                             short_rows<3>, short_rows<4>, short_rows<5>,
+                                             short_rows<6>, short_rows<7>, short_rows<8>};
+  kernel_ = is_sparse() ? sparse_rows : by_columns[columns() < by_columns.size() ? columns() : 0];
+  parts_ = std::clamp<size_t>(entries() / entries_per_thread, 1, std::max(threads_, 1));
+}
+
+// One thread sums the whole of a row, so the division of the rows cannot change a result.
+void Matrix::multiply_in_parts(In x, Out y) const {
+  const auto first_row = [&](size_t part) -> size_t {
+    if (!is_sparse() || part == parts_) return rows() * part / parts_;
+    const auto entry = static_cast<int32_t>(entries() * part / parts_);
+    return std::lower_bound(data_.row_starts, data_.row_starts + rows(), entry) - data_.row_starts;
+  };
+  const auto work = [&](size_t part) {
+    kernel_(data_, first_row(part), first_row(part + 1), x.data(), y.data());
+  };
+  std::vector<std::jthread> others;
+  others.reserve(parts_ - 1);
+  for (size_t part = 1; part < parts_; ++part) others.emplace_back(work, part);
+  work(0);
+}
+
+Matrix Matrix::transposed(double factor) const {
+  Storage result;
+  result.values.resize(entries());
+  if (is_sparse()) {
+    result.column_indices.resize(entries());
+    result.row_starts.resize(columns() + 1);
+    for (size_t k = 0; k < entries(); ++k) ++result.row_starts[data_.column_indices[k] + 1];
+    std::partial_sum(result.row_starts.begin(), result.row_starts.end(), result.row_starts.begin());
+  }
+  std::vector<int32_t> next = result.row_starts;
+  for (size_t row = 0; row < rows(); ++row)
+    for_each_in(row, [&](size_t column, double value) {
+      const size_t k = is_sparse() ? next[column]++ : column * rows() + row;
+      result.values[k] = factor * value;
+      if (is_sparse()) result.column_indices[k] = static_cast<int32_t>(row);
+    });
+  return {columns(), rows(), std::move(result), threads_};
+}
+
+Numbers Matrix::dense() const {
+  Numbers all(rows() * columns());
+  for (size_t row = 0; row < rows(); ++row)
+    for_each_in(row, [&](size_t column, double value) { all[row * columns() + column] += value; });
+  return all;
+}
+
+}  // namespace saltus::optimisation

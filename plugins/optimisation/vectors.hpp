@@ -1,0 +1,53 @@
+// Small tools for vectors. Sums run in a fixed order, so every processor gives the same bits.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <span>
+#include <vector>
+
+namespace saltus::optimisation {
+
+using In = std::span<const double>;
+using Out = std::span<double>;
+using Numbers = std::vector<double>;
+
+// Uses the widest vector instructions that the processor has.
+double long_dot(const double* a, const double* b, size_t n);
+
+inline double dot(In a, In b) {
+  if (a.size() >= 16) return long_dot(a.data(), b.data(), a.size());
+  double sum = 0;
+  for (size_t i = 0; i < a.size(); ++i) sum += a[i] * b[i];
+  return sum;
+}
+inline double square(double a) { return a * a; }
+inline double square(In a) { return dot(a, a); }
+inline double norm(In a) { return std::sqrt(square(a)); }
+
+// y[i] = element(i)
+template <class Element>
+void assign(Out y, Element element) {
+  for (size_t i = 0; i < y.size(); ++i) y[i] = element(i);
+}
+inline void copy(In from, Out to) { std::copy(from.begin(), from.end(), to.begin()); }
+
+// The argument for which something was last computed.
+class Memo {
+ public:
+  bool holds(In x) const {
+    // Two points nearly always differ in the first element, which saves the call.
+    return x.size() == x_.size() && x[0] == x_[0] && std::memcmp(x.data(), x_.data(), x.size_bytes()) == 0;
+  }
+  void keep(In x) {
+    x_.resize(x.size());
+    copy(x, x_);
+  }
+  void forget() { x_.clear(); }
+
+ private:
+  Numbers x_;
+};
+
+}  // namespace saltus::optimisation

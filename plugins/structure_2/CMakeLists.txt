@@ -1,0 +1,1 @@
+saltus_shipped_plugin(structure_2 saltus_methods)
