@@ -30,9 +30,15 @@ class Files {
   std::vector<std::filesystem::path> paths() const;
 
  private:
+  template <class T>
+  using Cache = std::map<std::filesystem::path, std::shared_ptr<const T>>;
+  template <class T, class Read>
+  std::shared_ptr<const T> once(Cache<T>& cache, const Value& name, Read read);
+
   mutable std::mutex mutex_;
-  std::map<std::filesystem::path, std::shared_ptr<const Matrix>> matrices_;
-  std::map<std::filesystem::path, std::shared_ptr<const Value>> documents_;
+  Cache<Matrix> matrices_;
+  Cache<Value> documents_;
+  std::vector<std::filesystem::path> paths_;
 };
 
 }  // namespace saltus::model

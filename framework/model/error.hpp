@@ -11,6 +11,9 @@ namespace saltus::model {
 // "file:line:column: message", then the line and a caret.
 std::string located(const Place& place, std::string_view message);
 
+// The known name that `name` is most likely a slip for, or null.
+const std::string* nearest_name(std::string_view name, std::span<const std::string> known);
+
 // "unknown parameter 'alpah'; did you mean 'alpha'?", or a list of what is known if nothing is near.
 std::string unknown_name(std::string_view what, std::string_view name, std::span<const std::string> known);
 
@@ -20,16 +23,17 @@ struct InputError : std::runtime_error {
   InputError(const Place& place, std::string_view message) : std::runtime_error(located(place, message)) {}
 };
 
-// Gathers independent mistakes, so that one attempt shows them all.
+// Gathers independent mistakes, so that one attempt shows them all: the first 20, and a count of the rest.
 class Mistakes {
  public:
-  void add(const Place& place, std::string_view message) { add(InputError(place, message)); }
+  void add(const Place& place, std::string_view message);
   void add(const InputError& error);
   bool empty() const { return messages_.empty(); }
   void throw_if_any() const;
 
  private:
   std::vector<std::string> messages_;
+  size_t unshown_ = 0;
 };
 
 }  // namespace saltus::model

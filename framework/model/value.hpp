@@ -29,9 +29,9 @@ struct Value {
   std::vector<Value> items;  // a list's items or a map's values
   Place place;
 
-  // A map's value, or null.
+  // A map's value, or null. It searches the keys one by one.
   const Value* find(std::string_view key) const;
-  // The number that a scalar spells, in any locale.
+  // The finite number that a scalar spells, in any locale.
   std::optional<double> number() const;
   // The place of a byte of a scalar's text, allowing for quotes and folded lines.
   Place place_of(size_t offset) const;
@@ -40,8 +40,14 @@ struct Value {
 // These throw InputError.
 Value read_document(const std::filesystem::path& file);
 Value parse_document(Source source);
-// Changes or adds one key, given as "KEY.PATH=VALUE".
+// Changes or adds one key, given as "KEY.PATH=VALUE". A path picks from a list as `x[2]`, `x.2` or
+// `jumps.NAME`.
 void assign(Value& document, std::string_view assignment);
+// The same with no parsing. New keys and mistakes take the value's place.
+void assign(Value& document, std::string_view path, Value value);
+
+// What a message calls a value that it did not expect: "'abc'", "a list", "a map" or "nothing".
+std::string describe(const Value& value);
 
 // YAML that parse_document reads back as the same value.
 std::string to_yaml(const Value& value);

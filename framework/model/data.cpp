@@ -1,0 +1,137 @@
+#include "model/data.hpp"
+
+#include <algorithm>
+
+#include "model/error.hpp"
+#include "model/formats.hpp"
+#include "model/limits.hpp"
+#include "model/text.hpp"
+
+namespace saltus::model {
+namespace {
+
+using Kind = Value::Kind;
+namespace fs = std::filesystem;
+
+// A number, a list of numbers (a column) or a list of rows.
+Matrix inline_matrix(const Value& value) {
+  if (const auto number = value.number()) return {.rows = 1, .columns = 1, .values = {*number}};
+  if (value.kind != Kind::list || value.items.empty())
+    throw InputError(value.place, "expected numbers in brackets or the name of a data file, but found " +
+                                      (value.kind == Kind::list ? "an empty list" : describe(value)));
+  const auto cells = [](const Value& row) {
+    return row.kind == Kind::list ? std::span(row.items) : std::span(&row, 1);
+  };
+  Matrix matrix{.rows = value.items.size(), .columns = cells(value.items[0]).size()};
+  if (matrix.columns == 0) throw InputError(value.items[0].place, "this row is empty");
+  Mistakes mistakes;
+  for (const Value& row : value.items) {
+    if (cells(row).size() != matrix.columns)
+      mistakes.add(row.place, "this row has length " + std::to_string(cells(row).size()) +
+                                  ", but the first has length " + std::to_string(matrix.columns));
+    for (const Value& cell : cells(row)) {
+      const auto number = cell.number();
+      if (!number) mistakes.add(cell.place, "expected a finite number, but found " + describe(cell));
+      matrix.values.push_back(number.value_or(0));
+    }
+  }
+  mistakes.throw_if_any();
+  return matrix;
+}
+
+bool names_a_file(const Value& value) {
+  return value.kind == Kind::scalar && !value.text.empty() && !value.number();
+}
+
+// Where the model says that a file is. It takes no system call, since a sweep asks on every run.
+fs::path stated_path(const Value& value) {
+  return value.place.source ? value.place.source->folder / value.text : fs::path(value.text);
+}
+
+// The file itself, which a model from Windows names with backslashes.
+fs::path find_file(const Value& value) {
+  std::error_code error;
+  if (exists(stated_path(value), error) || error) return stated_path(value);
+  Value portable = value;
+  std::replace(portable.text.begin(), portable.text.end(), '\\', '/');
+  fs::path path = stated_path(portable);
+  if (exists(path, error)) return path;
+
+  std::string message =
+      "cannot find the file " + in_quotes(value.text) + " (looked for " + path.string() + ")";
+  std::vector<std::string> neighbours;
+  for (fs::directory_iterator entry(path.parent_path(), error), end; !error && entry != end;
+       entry.increment(error))
+    neighbours.push_back(entry->path().filename().string());
+  std::sort(neighbours.begin(), neighbours.end());
+  if (const std::string* near = nearest_name(path.filename().string(), neighbours))
+    message += "; did you mean " + in_quotes(*near) + "?";
+  throw InputError(value.place, message);
+}
+
+std::vector<double> dense_vector(const Matrix& matrix) {
+  if (matrix.row_starts.empty()) return matrix.values;
+  std::vector<double> values(matrix.rows * matrix.columns);
+  for (size_t row = 0; row < matrix.rows; ++row)
+    for (int32_t k = matrix.row_starts[row]; k < matrix.row_starts[row + 1]; ++k)
+      values[row + matrix.column_indices[k]] = matrix.values[k];
+  return values;
+}
+
+}  // namespace
+
+Matrix parse_matrix(std::string bytes, const std::string& name) {
+  const auto source = std::make_shared<const Source>(Source{name, {}, decode(std::move(bytes), name)});
+  return parse_table(source);
+}
+
+// The cache knows a file by each way that a model spells it, and by its real path.
+template <class T, class Read>
+std::shared_ptr<const T> Files::once(Cache<T>& cache, const Value& name, Read read) {
+  const fs::path stated = stated_path(name);
+  const std::lock_guard lock(mutex_);
+  if (const auto found = cache.find(stated); found != cache.end()) return found->second;
+  const fs::path file = find_file(name);
+  std::error_code error;  // a pipe has no real path
+  fs::path real = canonical(file, error);
+  if (error) real = file;
+  auto found = cache.find(real);
+  if (found == cache.end()) {
+    found = cache.emplace(real, std::make_shared<const T>(read(real))).first;
+    paths_.push_back(real);
+  }
+  return cache[stated] = found->second;
+}
+
+std::shared_ptr<const Matrix> Files::matrix(const Value& value) {
+  if (!names_a_file(value)) return std::make_shared<const Matrix>(inline_matrix(value));
+  return once(matrices_, value, [&](const fs::path& file) {
+    return parse_matrix(read_bytes(file, limits::data_bytes, value.place), file.string());
+  });
+}
+
+std::shared_ptr<const Matrix> Files::vector(const Value& value) {
+  std::shared_ptr<const Matrix> read = matrix(value);
+  if (read->columns == 1 && read->row_starts.empty()) return read;
+  if (read->rows != 1 && read->columns != 1)
+    throw InputError(value.place, "expected one row or one column, but this has " +
+                                      std::to_string(read->rows) + " rows and " +
+                                      std::to_string(read->columns) + " columns");
+  return std::make_shared<const Matrix>(
+      Matrix{.rows = read->rows * read->columns, .columns = 1, .values = dense_vector(*read)});
+}
+
+std::shared_ptr<const Value> Files::document(const Value& path) {
+  if (path.kind != Kind::scalar || path.text.empty())
+    throw InputError(path.place, "expected the name of a YAML file, but found " + describe(path));
+  return once(documents_, path, [&](const fs::path& file) {
+    return parse_document(read_source(file, limits::model_bytes, path.place));
+  });
+}
+
+std::vector<fs::path> Files::paths() const {
+  const std::lock_guard lock(mutex_);
+  return paths_;
+}
+
+}  // namespace saltus::model
