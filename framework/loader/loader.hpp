@@ -16,12 +16,19 @@ struct Options {
   const saltus_plugin* objective = nullptr;
 };
 
+// A prepared objective, with the constants that the model states.
+struct Objective {
+  const saltus_objective* functions = nullptr;  // null if the model has none
+  void* self = nullptr;
+};
+
 // A model with its plugin instances, for one thread at a time. It must not outlive its Loader.
 class Loaded {
  public:
   virtual ~Loaded() = default;
   virtual const model::Model& model() const = 0;
   virtual const engine::System& system() const = 0;
+  virtual Objective objective() const = 0;
   virtual std::string plugin_name() const = 0;
   // A document that repeats the run from any folder: defaults and the plugin's choices written out, paths
   // absolute.

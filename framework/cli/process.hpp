@@ -1,0 +1,21 @@
+// What the program sets up around any command.
+#pragma once
+
+#include "cli/command.hpp"
+
+namespace saltus::cli {
+
+struct Listing {
+  int rank;
+  std::string name, help;
+  std::function<std::unique_ptr<Command>()> make;
+};
+
+// Every registered command, by rank.
+const std::vector<Listing>& commands();
+
+// Runs `body` with the log on standard error and the signals handled. An exception, or standard output that
+// could not be written, becomes a message and a status.
+Status supervise(const std::function<Status()>& body);
+
+}  // namespace saltus::cli

@@ -1,0 +1,105 @@
+#include "loader/context.hpp"
+
+#include <algorithm>
+#include <limits>
+
+namespace saltus::loader {
+namespace {
+
+using model::Value;
+
+size_t count_values(const Value& value) {
+  size_t count = 1 + value.keys.size();
+  for (const Value& item : value.items) count += count_values(item);
+  return count;
+}
+
+int32_t node_kind(Value::Kind kind) {
+  switch (kind) {
+    case Value::Kind::scalar: return SALTUS_SCALAR;
+    case Value::Kind::list: return SALTUS_LIST;
+    case Value::Kind::map: return SALTUS_MAP;
+    default: return SALTUS_EMPTY;
+  }
+}
+
+}  // namespace
+
+// Breadth first, so that each node's keys and items lie side by side.
+const saltus_node* Context::node(const Value& root) {
+  auto& [nodes, values] = trees_.emplace_back();
+  nodes.resize(count_values(root));
+  values.reserve(nodes.size());
+  values.push_back(&root);
+  const auto append = [&nodes = nodes, &values = values](const std::vector<Value>& children) {
+    const saltus_node* first = children.empty() ? nullptr : &nodes[values.size()];
+    for (const Value& child : children) values.push_back(&child);
+    return first;
+  };
+  for (size_t i = 0; i < nodes.size(); ++i) {
+    const Value& value = *values[i];
+    nodes[i] = {node_kind(value.kind),
+                value.text.c_str(),
+                value.number().value_or(std::numeric_limits<double>::quiet_NaN()),
+                value.items.size(),
+                append(value.keys),
+                append(value.items)};
+  }
+  return nodes.data();
+}
+
+const Value* Context::value(const saltus_node* node) const {
+  for (const Tree& tree : trees_)
+    if (!std::less{}(node, &tree.nodes.front()) && !std::less{}(&tree.nodes.back(), node))
+      return tree.values[node - tree.nodes.data()];
+  return nullptr;
+}
+
+const saltus_node* Context::document(const Value& path) {
+  try {
+    const std::shared_ptr<const Value> document = files.document(path);
+    paths.push_back(&path);
+    // One view for each file: a network may name the same one many times.
+    for (const Tree& tree : trees_)
+      if (tree.values.front() == document.get()) return tree.nodes.data();
+    held_.push_back(document);
+    return node(*document);
+  } catch (const model::InputError& error) {
+    refuse(error);
+    return nullptr;
+  }
+}
+
+const model::Matrix* Context::data(const Value& value, bool as_vector) {
+  try {
+    const auto matrix = as_vector ? files.vector(value) : files.matrix(value);
+    if (value.kind == Value::Kind::scalar && !value.number()) paths.push_back(&value);
+    held_.push_back(matrix);
+    return matrix.get();
+  } catch (const model::InputError& error) {
+    refuse(error);
+    return nullptr;
+  }
+}
+
+void Context::refuse(const model::InputError& error) {
+  ++refusals_;
+  mistakes.add(error);
+}
+
+void Context::refuse_unknown(const Value& map, std::string_view what, std::span<const std::string> known) {
+  for (const Value& key : map.keys)
+    if (std::find(known.begin(), known.end(), key.text) == known.end())
+      refuse(key.place, model::unknown_name(what, key.text, known));
+}
+
+std::string shown(const Value& value) {
+  switch (value.kind) {
+    case Value::Kind::scalar: return "'" + value.text + "'";
+    case Value::Kind::list: return "a list";
+    case Value::Kind::map: return "a map";
+    default: return "nothing";
+  }
+}
+
+}  // namespace saltus::loader

@@ -1,0 +1,52 @@
+// What the plugins of one load share: the model's values as C nodes, its files, and what has gone wrong.
+#pragma once
+
+#include <saltus/plugin.h>
+
+#include <list>
+
+#include "model/data.hpp"
+#include "model/error.hpp"
+
+namespace saltus::loader {
+
+class Context {
+ public:
+  explicit Context(model::Files& files) : files(files) {}
+
+  // The C view of a value, which must outlive the context.
+  const saltus_node* node(const model::Value& value);
+  // What a node is a view of; null for any other pointer.
+  const model::Value* value(const saltus_node* node) const;
+
+  // These return null after a refusal.
+  const saltus_node* document(const model::Value& path);
+  const model::Matrix* data(const model::Value& value, bool as_vector);
+
+  void refuse(const model::Place& place, std::string_view why) { refuse(model::InputError(place, why)); }
+  void refuse(const model::InputError& error);
+  // Refuses each key of a map that is not known. `what` is their kind, such as "parameter".
+  void refuse_unknown(const model::Value& map, std::string_view what, std::span<const std::string> known);
+  size_t refusals() const { return refusals_; }
+
+  model::Files& files;
+  model::Mistakes mistakes;
+  std::vector<const model::Value*> paths;  // the scalars that turned out to name files
+  bool quiet = false;
+  bool running = false;  // once set, a plugin's errors go to last_error
+  std::string last_error;
+
+ private:
+  struct Tree {
+    std::vector<saltus_node> nodes;
+    std::vector<const model::Value*> values;  // one for each node
+  };
+  std::list<Tree> trees_;
+  std::vector<std::shared_ptr<const void>> held_;
+  size_t refusals_ = 0;
+};
+
+// How a message shows a value that was not what it should be: "'abc'", "a list", ...
+std::string shown(const model::Value& value);
+
+}  // namespace saltus::loader
