@@ -25,6 +25,10 @@ endif()
 
 # Without contraction, a run gives the same bits on processors with and without fused multiply-add.
 add_compile_options(-Wall -Wextra -Wpedantic -Wno-missing-field-initializers -ffp-contract=off -fno-math-errno)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 warns falsely about "text" + std::string (its bug 105329).
+  add_compile_options(-Wno-restrict)
+endif()
 if(SALTUS_SANITIZE)
   add_compile_options(-fsanitize=${SALTUS_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
   add_link_options(-fsanitize=${SALTUS_SANITIZE})
