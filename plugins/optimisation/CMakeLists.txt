@@ -2,7 +2,7 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Threads REQUIRED)
 
 # What the optimisation methods share.
-add_library(saltus_methods STATIC vectors.cpp problem.cpp method.cpp structure.cpp)
+add_library(saltus_methods STATIC vectors.cpp problem.cpp method.cpp structure.cpp discrete_structure.cpp)
 target_include_directories(saltus_methods PUBLIC ${PROJECT_SOURCE_DIR}/plugins)
 target_link_libraries(saltus_methods PUBLIC saltus_sdk)
 

@@ -89,4 +89,17 @@ Eigensystem eigensystem(const Matrix& Q) {
   return result;
 }
 
+std::optional<Numbers> solve(const Eigensystem& Q, In b) {
+  Numbers x(b.size());
+  for (size_t k = 0; k < b.size(); ++k) {
+    const In vector = In(Q.vectors).subspan(k * b.size(), b.size());
+    const double part = dot(vector, b);
+    if (Q.values[k] != 0)
+      assign(x, [&](size_t i) { return x[i] + part / Q.values[k] * vector[i]; });
+    else if (std::abs(part) > 1e-12 * norm(b))
+      return std::nullopt;
+  }
+  return x;
+}
+
 }  // namespace saltus::optimisation

@@ -1,6 +1,8 @@
 // Direct methods, for matrices small enough to factorise.
 #pragma once
 
+#include <optional>
+
 #include "optimisation/matrix.hpp"
 
 namespace saltus::optimisation {
@@ -28,5 +30,7 @@ struct Eigensystem {
   Numbers vectors;  // one after another
 };
 Eigensystem eigensystem(const Matrix& Q);
+// The shortest x with Q x = b, if there is one.
+std::optional<Numbers> solve(const Eigensystem& Q, In b);
 
 }  // namespace saltus::optimisation

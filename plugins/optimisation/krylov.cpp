@@ -10,11 +10,7 @@ constexpr double not_known = std::numeric_limits<double>::quiet_NaN();
 // An eigenvalue smaller than this part of the norm cannot be told from zero.
 constexpr double negligible = 1e-13;
 
-// Limits count work, not time, so that every machine gives the same answer.
 size_t iterations_for(const Symmetric& M, size_t work) { return work / (M.cost + 4 * M.size); }
-size_t iteration_limit(const Symmetric& M) {
-  return std::clamp<size_t>(iterations_for(M, 2'000'000'000), 300, 20'000);
-}
 
 // A pivot of exactly zero is as good as a tiny one.
 double pivot(double shifted, double coupling, double previous) {
@@ -23,6 +19,10 @@ double pivot(double shifted, double coupling, double previous) {
 }
 
 }  // namespace
+
+size_t iteration_limit(const Symmetric& M) {
+  return std::clamp<size_t>(iterations_for(M, 2'000'000'000), 300, 20'000);
+}
 
 std::optional<Numbers> conjugate_gradients(const Symmetric& M, In b, double tolerance) {
   Numbers x(M.size), residual(b.begin(), b.end()), direction = residual, product(M.size);

@@ -15,6 +15,9 @@ struct Symmetric {
   std::function<void(In x, Out y)> multiply;
 };
 
+// The most products that one answer may take. It counts work, not time, so every machine gives the same.
+size_t iteration_limit(const Symmetric& M);
+
 // Solves M x = b, for positive semidefinite M, until the residual is within `tolerance` of |b|.
 std::optional<Numbers> conjugate_gradients(const Symmetric& M, In b, double tolerance = 1e-13);
 

@@ -90,6 +90,28 @@ Matrix Matrix::transposed(double factor) const {
   return {columns(), rows(), std::move(result), threads_};
 }
 
+Matrix Matrix::symmetric_part() const {
+  const Matrix mirror = transposed();
+  Storage result;
+  if (is_sparse()) result.row_starts.push_back(0);
+  std::vector<std::pair<size_t, double>> halves;
+  for (size_t row = 0; row < rows(); ++row) {
+    halves.clear();
+    for (const Matrix* each : {this, &mirror})
+      each->for_each_in(row, [&](size_t column, double value) { halves.emplace_back(column, value / 2); });
+    std::sort(halves.begin(), halves.end());
+    for (size_t k = 0; k < halves.size(); ++k) {
+      if (k == 0 || halves[k].first != halves[k - 1].first) {
+        result.values.push_back(0);
+        if (is_sparse()) result.column_indices.push_back(static_cast<int32_t>(halves[k].first));
+      }
+      result.values.back() += halves[k].second;
+    }
+    if (is_sparse()) result.row_starts.push_back(static_cast<int32_t>(result.values.size()));
+  }
+  return {rows(), columns(), std::move(result), threads_};
+}
+
 Numbers Matrix::dense() const {
   Numbers all(rows() * columns());
   for (size_t row = 0; row < rows(); ++row)

@@ -36,6 +36,8 @@ class Matrix {
       multiply_in_parts(x, y);
   }
   Matrix transposed(double factor = 1) const;
+  // (A + A^T) / 2, of a square matrix.
+  Matrix symmetric_part() const;
   // Every element, by rows.
   Numbers dense() const;
 

@@ -73,13 +73,14 @@ double Method::choose(const char* name, double value, const char* constants) {
   return chose(name, value);
 }
 
-void Method::complete(Out state, In with, double factor) {
-  assign(state, [&](size_t i) { return std::isnan(state[i]) ? factor * with[i] : state[i]; });
+void Method::check_period(bool restart_is_fixed) const {
+  if (restart_is_fixed && !given("period"))
+    refuse("restart", "`restart: fixed` needs the parameter 'period'");
+  if (!restart_is_fixed && given("period")) warn("period", "'period' has no effect without `restart: fixed`");
 }
 
-void Method::require_rest(In velocity) {
-  if (square(velocity) != 0)
-    throw std::invalid_argument("the damping is infinite at the start, so the initial x2 must be 0");
+void Method::complete(Out state, In with, double factor) {
+  assign(state, [&](size_t i) { return std::isnan(state[i]) ? factor * with[i] : state[i]; });
 }
 
 double Method::gap_error(In x) {

@@ -34,10 +34,10 @@ class Method : public System {
   double given_or(const char* name, double value, const char* constants, Rule rule) {
     return given(name) ? value : choose(name, rule(), constants);
   }
+  // `restart: fixed` and `period` go together.
+  void check_period(bool restart_is_fixed) const;
   // Fills in the elements of a state that the model left out.
   static void complete(Out state, In with, double factor = 1);
-  // Damping like 1/t leaves no solution with another velocity.
-  static void require_rest(In velocity);
   // The distance from x within which rounding and the solver cannot tell points apart.
   double resolution(In x) const { return relative_ * norm(x) + absolute_; }
   // How far a computed gap may be from the true one.
@@ -63,8 +63,5 @@ class Method : public System {
   std::optional<Scalar> gap_;
   double relative_, absolute_;
 };
-
-// Damping like r/t is singular at t = 0. Before this time, v/t is taken from the regular solution.
-inline constexpr double first_instant = 1e-12;
 
 }  // namespace saltus::optimisation

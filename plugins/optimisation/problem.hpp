@@ -28,6 +28,8 @@ class Problem {
   double curvature(In x, In v, For whom = For::method);
   double value(In x) const;
   double gap(In x) const;
+  // f up to a constant, with as little cancellation as the objective allows.
+  double level(In x) { return std::isnan(f_star()) ? value(x) : gap(x); }
 
   // NaN where the objective does not know them. Each is worked out when it is first asked for.
   double L() { return constant(L_, "L"); }

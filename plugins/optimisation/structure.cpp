@@ -53,8 +53,7 @@ void ContinuousStructure::prepare() {
 
 // Without f*, sigma is known up to a constant, which is enough to see it drift.
 double ContinuousStructure::sigma(Point x) {
-  const double level = std::isnan(f.f_star()) ? f.value(x[x1]) : f.gap(x[x1]);
-  return dot(f.gradient(x[x1], For::watcher), x[x2]) + alpha * level;
+  return dot(f.gradient(x[x1], For::watcher), x[x2]) + alpha * f.level(x[x1]);
 }
 
 ContinuousStructure::Departure ContinuousStructure::depart(Point x) {

@@ -1,6 +1,7 @@
 #include "optimisation/vectors.hpp"
 
 #include <array>
+#include <charconv>
 
 namespace saltus::optimisation {
 
@@ -20,6 +21,11 @@ long_dot(const double* a, const double* b, size_t n) {
   for (size_t half = lanes / 2; half > 0; half /= 2)
     for (size_t lane = 0; lane < half; ++lane) sums[lane] += sums[lane + half];
   return sums[0] + rest;
+}
+
+std::string text_of(double number) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), number).ptr};
 }
 
 }  // namespace saltus::optimisation

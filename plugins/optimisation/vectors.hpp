@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstring>
 #include <span>
+#include <string>
 #include <vector>
 
 namespace saltus::optimisation {
@@ -18,9 +19,9 @@ double long_dot(const double* a, const double* b, size_t n);
 
 inline double dot(In a, In b) {
   if (a.size() >= 16) return long_dot(a.data(), b.data(), a.size());
-  double sum = 0;
-  for (size_t i = 0; i < a.size(); ++i) sum += a[i] * b[i];
-  return sum;
+  double total = 0;
+  for (size_t i = 0; i < a.size(); ++i) total += a[i] * b[i];
+  return total;
 }
 inline double square(double a) { return a * a; }
 inline double square(In a) { return dot(a, a); }
@@ -31,7 +32,20 @@ template <class Element>
 void assign(Out y, Element element) {
   for (size_t i = 0; i < y.size(); ++i) y[i] = element(i);
 }
+// term(0) + ... + term(count - 1)
+template <class Term>
+double sum(size_t count, Term term) {
+  double total = 0;
+  for (size_t i = 0; i < count; ++i) total += term(i);
+  return total;
+}
+inline double distance(In a, In b) {
+  return std::sqrt(sum(a.size(), [&](size_t i) { return square(a[i] - b[i]); }));
+}
 inline void copy(In from, Out to) { std::copy(from.begin(), from.end(), to.begin()); }
+
+// The shortest text that reads back as the number.
+std::string text_of(double number);
 
 // The argument for which something was last computed.
 class Memo {

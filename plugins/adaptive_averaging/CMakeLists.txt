@@ -1,0 +1,1 @@
+saltus_shipped_plugin(adaptive_averaging saltus_methods)

@@ -1,0 +1,1 @@
+saltus_shipped_plugin(heavy_ball saltus_methods)

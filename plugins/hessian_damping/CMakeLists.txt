@@ -1,0 +1,1 @@
+saltus_shipped_plugin(hessian_damping saltus_methods)

@@ -1,0 +1,1 @@
+saltus_shipped_plugin(nesterov_discrete saltus_methods)

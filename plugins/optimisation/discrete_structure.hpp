@@ -1,0 +1,52 @@
+// Structures I and II in discrete time: a forward-Euler step of the flow while
+// c1 |x2|^2 <= |g|^2 <= c2 <g, -x2>, and otherwise the reset x2 = -beta g.
+#pragma once
+
+#include "optimisation/structure.hpp"
+
+namespace saltus::optimisation {
+
+// All of the discrete form but the step.
+class DiscreteStructure : public Structure {
+ public:
+  explicit DiscreteStructure(saltus_host* host) : Structure(host, Time::discrete) { jump("restart"); }
+
+  void prepare() override;
+  bool in_jump_set(Jump jump, Point x) override { return (jump == step) == can_step(x); }
+  Guarantees certify(Point start) override;
+  void observe(Point x, int32_t moment, Jump jump, saltus_reading* readings) override;
+
+ protected:
+  double s = parameter("s", unknown, "the step; by default 1 / L", positive);
+  const Jump step = jump("step");
+  const Scalar u = output("u", "the feedback");
+
+ private:
+  bool can_step(Point x);
+
+  double c1_ = parameter("c1", unknown, "a step needs c1 |x2|^2 <= |g|^2; by default (L s)^2", positive);
+  double c2_ = parameter("c2", unknown, "a step needs |g|^2 <= c2 <g, -x2>; by default L s", positive);
+  double lambda_ = unknown, gap_before_ = unknown;
+  std::string statement_;
+};
+
+template <class Law>
+class Discrete : public DiscreteStructure {
+ public:
+  using DiscreteStructure::DiscreteStructure;
+
+  void reset(Jump jump, Point x, Next next) override {
+    if (jump != step) return restart(x, next);
+    const double feedback = Law::feedback(alpha, terms(x)).value();
+    const In g = f.gradient(x[x1]), v = x[x2];
+    assign(next[x1], [&](size_t i) { return x[x1][i] + s * v[i]; });
+    assign(next[x2], [&](size_t i) { return v[i] + s * Law::acceleration(g[i], v[i], feedback); });
+  }
+
+  void outputs(Point x, Values y) override {
+    Method::outputs(x, y);
+    y[u] = Law::feedback(alpha, terms(x, For::watcher)).value();
+  }
+};
+
+}  // namespace saltus::optimisation

@@ -1,0 +1,7 @@
+#include "optimisation/discrete_structure.hpp"
+#include "structure_1/law.hpp"
+
+using namespace saltus::optimisation;
+
+SALTUS_PLUGIN(Discrete<DampingFeedback>, "structure_1_discrete",
+              "Structure I by forward-Euler steps, each of which shrinks the gap by a proved factor")

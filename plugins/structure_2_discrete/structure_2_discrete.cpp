@@ -1,0 +1,7 @@
+#include "optimisation/discrete_structure.hpp"
+#include "structure_2/law.hpp"
+
+using namespace saltus::optimisation;
+
+SALTUS_PLUGIN(Discrete<GainFeedback>, "structure_2_discrete",
+              "Structure II by forward-Euler steps, each of which shrinks the gap by a proved factor")
