@@ -25,9 +25,6 @@ void Method::declare_gap() {
 }
 
 void Method::prepare() {
-  if (is_placeholder())
-    refuse("",
-           "an optimisation method needs an `objective`, such as {plugin: least_squares, parameters: ...}");
   if (!std::isnan(f.f_star())) declare_gap();
 }
 
