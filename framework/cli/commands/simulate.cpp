@@ -1,0 +1,60 @@
+#include "simulation/simulate.hpp"
+
+#include "cli/exit_status.hpp"
+#include "cli/model_arguments.hpp"
+#include "report/progress.hpp"
+
+namespace saltus::cli {
+namespace {
+
+class Simulate : public Command {
+ public:
+  std::vector<Option> options() override {
+    return model_.options(
+        {{"--out", &out_, "DIR", "Write the trajectory, the jumps, result.json and a report there"},
+         {"--json", &json_, "", "Print result.json instead of the summary"},
+         require_option(requirements_),
+         {"--timeout", &timeout_, "SECONDS", "End the run after this much wall-clock time"}});
+  }
+
+  Status run() override {
+    const std::vector<report::Requirement> requirements(requirements_.begin(), requirements_.end());
+    if (timeout_ && !(*timeout_ > 0))
+      throw model::InputError("--timeout: expected a positive number of seconds");
+    loader::Loader loader(model_.loading);
+    const std::unique_ptr<loader::Loaded> loaded = loader.load(model_.document());
+    const report::Record record = simulation::record(*loaded, simulate(*loaded));
+    std::fputs((json_ ? report::to_json(record) : summary(*loaded, record)).c_str(), stdout);
+    return exit_status(record, requirements);
+  }
+
+ private:
+  simulation::Result simulate(const loader::Loaded& loaded) const {
+    simulation::Options options{.timeout = timeout_.value_or(engine::forever),
+                                .interrupt = &interrupt_flag()};
+    if (!out_.empty()) options.out = out_;
+    report::RunProgress progress(loaded.model().settings.horizon);
+    if (report::ProgressBar::is_wanted()) options.observers.push_back(&progress);
+    return simulation::simulate(loaded, options);
+  }
+
+  std::string summary(const loader::Loaded& loaded, const report::Record& record) const {
+    std::vector<std::string> chosen;
+    const model::Value* given = loaded.model().document.find("parameters");
+    for (const auto& [name, value] : record.parameters)
+      if (given == nullptr || given->find(name) == nullptr) chosen.push_back(name);
+    return report::summary(record, chosen, out_);
+  }
+
+  ModelArguments model_;
+  std::string out_;
+  bool json_ = false;
+  std::vector<std::string> requirements_;
+  std::optional<double> timeout_;
+};
+
+const Registration registration(0, "simulate", "Run a model and print a short summary",
+                                [] { return std::make_unique<Simulate>(); });
+
+}  // namespace
+}  // namespace saltus::cli

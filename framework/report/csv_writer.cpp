@@ -1,0 +1,70 @@
+#include "report/csv_writer.hpp"
+
+#include <bit>
+#include <charconv>
+#include <cmath>
+
+#include "report/strings.hpp"
+
+namespace saltus::report {
+
+CsvWriter::CsvWriter(const engine::Layout& layout, File& trajectory, File& jumps, bool bounds)
+    : trajectory_(trajectory),
+      jumps_(jumps),
+      bounds_(bounds),
+      values_(layout.state_size() + layout.output_size()) {
+  for (const engine::Automaton& automaton : layout.automata) {
+    if (!analysis::has_modes(automaton)) continue;
+    modes_.emplace_back();
+    for (const std::string& mode : automaton.modes) modes_.back().push_back(csv_text(mode));
+  }
+  std::string_view separator;
+  for (const std::string& name : column_names(layout)) {
+    trajectory_.write(separator);
+    trajectory_.write(csv_text(name));
+    separator = ",";
+  }
+  trajectory_.write('\n');
+  jumps_.write(bounds ? "t,j,name,interval,at_least,at_most\n" : "t,j,name,interval\n");
+}
+
+std::string_view CsvWriter::Cell::of(double value) {
+  if (std::isnan(value)) return "nan";
+  if (std::bit_cast<uint64_t>(value) != bits) {
+    bits = std::bit_cast<uint64_t>(value);
+    size = std::to_chars(text.data(), text.data() + text.size(), value).ptr - text.data();
+  }
+  return {text.data(), size};
+}
+
+void CsvWriter::row(const Row& row) {
+  trajectory_.write(t_.of(row.t));
+  trajectory_.write(',');
+  trajectory_.write(row.j);
+  for (size_t k = 0; k < row.modes.size(); ++k) {
+    trajectory_.write(',');
+    if (static_cast<size_t>(row.modes[k]) < modes_[k].size()) trajectory_.write(modes_[k][row.modes[k]]);
+  }
+  for (size_t k = 0; k < row.values.size(); ++k) {
+    trajectory_.write(',');
+    trajectory_.write(values_[k].of(row.values[k]));
+  }
+  trajectory_.write('\n');
+}
+
+void CsvWriter::jump(const JumpRow& jump) {
+  if (jump.name != name_) name_ = jump.name, name_cell_ = csv_text(name_);
+  jumps_.write(t_.of(jump.t));
+  jumps_.write(',');
+  jumps_.write(jump.j);
+  jumps_.write(',');
+  jumps_.write(name_cell_);
+  const std::array optional{jump.interval, jump.bounds.at_least, jump.bounds.at_most};
+  for (const double value : std::span(optional).first(bounds_ ? 3 : 1)) {
+    jumps_.write(',');
+    if (!std::isnan(value)) jumps_.write(value);
+  }
+  jumps_.write('\n');
+}
+
+}  // namespace saltus::report

@@ -1,0 +1,163 @@
+// The keys of result.json, stated once for its writer and its reader. An archive has
+//
+//   io(key, value)             a value; null if it is NaN or an empty optional
+//   io.if_known(key, value)    a value that is left out in those cases
+//   io.group(key, body)        an object whose keys body() gives
+//   io.by_name(key, list)      an object with a key for each item's name
+//   io.values(key, variables, numbers)
+//   io.modes(key, automata)
+#pragma once
+
+#include "report/record.hpp"
+
+namespace saltus::report {
+
+template <class Archive>
+void fields(Archive& io, analysis::HybridTime& place) {
+  io("t", place.t);
+  io("j", place.j);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Intervals& intervals) {
+  constexpr std::array quantiles{"p5", "p25", "p50", "p75", "p95"};
+  io("jumps", intervals.jumps);
+  io("min", intervals.min);
+  io("max", intervals.max);
+  io("mean", intervals.mean);
+  if (intervals.jumps < 2) return;
+  io("min_at", intervals.min_at);
+  io("max_at", intervals.max_at);
+  io.group("quantiles", [&] {
+    for (size_t k = 0; k < quantiles.size(); ++k) io(quantiles.at(k), intervals.quantiles.at(k));
+  });
+  io("simultaneous", intervals.simultaneous);
+  io("trend", intervals.trend);
+  io("ratio", intervals.ratio);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::InterJump& inter_jump) {
+  fields(io, static_cast<analysis::Intervals&>(inter_jump));
+  io.if_known("lower_bound", inter_jump.lower_bound);
+  io.if_known("chatter_bound", inter_jump.chatter_bound);
+  io.by_name("by_name", inter_jump.by_name);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Zeno& zeno) {
+  io("verdict", zeno.verdict);
+  if (!zeno.piles_up()) return;
+  io.if_known("time", zeno.time);
+  io.if_known("time_error", zeno.time_error);
+  io("law", zeno.law);
+  io.if_known("ratio", zeno.ratio);
+  io.if_known("exponent", zeno.exponent);
+  io("cycle", zeno.cycle);
+  io("components", zeno.components);
+  io("reached", zeno.reached);
+  io("continued", zeno.continued);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::ModeTime& mode) {
+  io("name", mode.name);
+  io("time", mode.time);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Transition& transition) {
+  io("jump", transition.jump);
+  io("from", transition.from);
+  io("to", transition.to);
+  io("count", transition.count);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Automaton& automaton) {
+  io("name", automaton.name);
+  io("mode", automaton.mode);
+  io("modes", automaton.modes);
+  io("transitions", automaton.transitions);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Condition& condition) {
+  io("name", condition.name);
+  io("statement", condition.statement);
+  io("margin", condition.margin);
+  io("status", condition.status);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Reading& reading) {
+  fields(io, static_cast<analysis::HybridTime&>(reading));
+  io("observed", reading.observed);
+  io.if_known("bound", reading.bound);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Claim& claim) {
+  io("name", claim.name);
+  io("statement", claim.statement);
+  io("kind", claim.kind);
+  io("proved", claim.proved);
+  io("worst", claim.worst);
+  io("last", claim.last);
+  io("first_broken", claim.first_broken);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Certificate& certificate) {
+  io("holds", certificate.holds);
+  io("conditions", certificate.conditions);
+  io("claims", certificate.claims);
+}
+
+template <class Archive>
+void fields(Archive& io, engine::Variable& variable) {
+  io("name", variable.name);
+  io("help", variable.help);
+  io("size", variable.size);
+  io("vector", variable.is_vector);
+  io("log_scale", variable.log_scale);
+  io.if_known("lower", variable.lower);
+  io.if_known("upper", variable.upper);
+  io.if_known("decay_rate", variable.decay_rate);
+}
+
+template <class Archive>
+void fields(Archive& io, Record& record) {
+  int64_t format = result_format;
+  io("format", format);
+  io("name", record.name);
+  io("plugin", record.plugin);
+  io("termination", record.termination);
+  io("reason", record.reason);
+  io("start", record.start);
+  io("t", record.t);
+  io("j", record.j);
+  io.modes("mode", record.findings.automata);
+  io.values("state", record.states, record.final_state);
+  io.values("outputs", record.outputs, record.final_outputs);
+  io("zeno", record.findings.zeno);
+  io("inter_jump", record.findings.inter_jump);
+  io("sliding_time", record.findings.sliding_time);
+  io("automata", record.findings.automata);
+  io.if_known("certificate", record.findings.certificate);
+  io("parameters", record.parameters);
+  io.group("solver", [&] {
+    io("method", record.method);
+    io("rtol", record.rtol);
+    io("atol", record.atol);
+  });
+  io("stats", record.stats);
+  io("versions", record.versions);
+  io.group("variables", [&] {
+    io("states", record.states);
+    io("outputs", record.outputs);
+  });
+  io("model", record.model);
+}
+
+}  // namespace saltus::report

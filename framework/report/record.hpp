@@ -1,0 +1,32 @@
+// All that result.json holds. The summary and the report are made from it, so they need no plugin.
+#pragma once
+
+#include <map>
+
+#include "analysis/findings.hpp"
+
+namespace saltus::report {
+
+inline constexpr int64_t result_format = 1;
+
+struct Record {
+  std::string name, plugin;
+  engine::Termination termination = engine::Termination::time_limit;
+  std::string reason;
+  double start = 0, t = 0;
+  int64_t j = 0;
+  std::vector<engine::Variable> states, outputs;
+  std::vector<double> final_state, final_outputs;
+  analysis::Findings findings;
+
+  std::string method;
+  double rtol = 0, atol = 0;
+  std::map<std::string, double> stats;
+  std::map<std::string, double> parameters;  // those that are single numbers, as the run used them
+  std::map<std::string, std::string> versions;
+  std::string model;  // YAML that repeats the run
+};
+
+std::string to_json(const Record& record);
+
+}  // namespace saltus::report

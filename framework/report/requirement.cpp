@@ -1,0 +1,46 @@
+#include "report/requirement.hpp"
+
+#include <cmath>
+
+#include "model/error.hpp"
+#include "report/strings.hpp"
+#include "report/text.hpp"
+
+namespace saltus::report {
+
+Requirement::Requirement(std::string text) : text_(std::move(text)) {
+  if (text_ == "zeno-free" || text_ == "certificate") return;
+  const size_t equals = text_.find('=');
+  if (text_.substr(0, equals) != "min-dwell") {
+    const std::vector<std::string> known{"zeno-free", "certificate", "min-dwell=T"};
+    throw model::InputError("--require: " + model::unknown_name("requirement", text_, known));
+  }
+  const model::Value time{model::Value::Kind::scalar,
+                          equals == std::string::npos ? "" : text_.substr(equals + 1)};
+  dwell_ = time.number().value_or(0);
+  if (!(dwell_ > 0) || std::isinf(dwell_))
+    throw model::InputError("--require " + text_ + ": expected a positive time, as in min-dwell=0.01");
+}
+
+std::string Requirement::shortfall(const Record& record) const {
+  const analysis::Findings& findings = record.findings;
+  const analysis::InterJump& found = findings.inter_jump;
+  // Jumps scheduled exactly T apart meet min-dwell=T, although their times are rounded.
+  const double rounding =
+      4 * std::numeric_limits<double>::epsilon() * std::max(std::abs(record.start), std::abs(found.min_at.t));
+  std::string cause;
+  if (text_ == "certificate") {
+    if (!findings.certificate)
+      cause = "the plugin " + record.plugin + " gives no certificate";
+    else if (!findings.certificate->holds)
+      cause = "the certificate " + certificate_text(*findings.certificate);
+  } else if (findings.zeno.piles_up()) {
+    cause = "the jumps pile up at t = " + rounded(findings.zeno.time, 10) + " (" +
+            std::string(analysis::name(findings.zeno.verdict)) + ")";
+  } else if (dwell_ > 0 && found.min < dwell_ - std::min(rounding, dwell_ / 2)) {
+    cause = "two jumps are " + rounded(found.min, 7) + " apart, at " + place_text(found.min_at);
+  }
+  return cause.empty() ? cause : "--require " + text_ + " is not met: " + cause;
+}
+
+}  // namespace saltus::report

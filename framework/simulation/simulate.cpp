@@ -1,0 +1,137 @@
+#include "simulation/simulate.hpp"
+
+#include <chrono>
+
+#include "analysis/analysis.hpp"
+#include "engine/engine.hpp"
+#include "report/result_files.hpp"
+#include "report/strings.hpp"
+#include "simulation/warnings.hpp"
+
+namespace saltus::simulation {
+namespace {
+
+using engine::Termination;
+
+// Warns as soon as the conditions are known, so that nobody waits for a long run to learn of a broken one.
+class EarlyWarning : public engine::Observer {
+ public:
+  EarlyWarning(const loader::Loaded& loaded, const analysis::Analysis& analysis)
+      : loaded_(loaded), analysis_(analysis) {}
+  void started(engine::Sample& /*first*/) override {
+    warn_of_conditions(loaded_, analysis_.certifier()->certificate());
+  }
+
+ private:
+  const loader::Loaded& loaded_;
+  const analysis::Analysis& analysis_;
+};
+
+bool is_interrupted(const engine::Settings& settings) {
+  return settings.interrupt != nullptr && *settings.interrupt;
+}
+
+// The engine looks at the clock between steps, but one step may hold any number of grid times.
+std::function<bool()> out_of_time(const engine::Settings& settings) {
+  return [&settings, start = std::chrono::steady_clock::now()] {
+    const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
+    return is_interrupted(settings) || elapsed.count() > settings.timeout;
+  };
+}
+
+Result run(const loader::Loaded& loaded, const Options& options, std::vector<report::RowSink*> sinks) {
+  const engine::System& system = loaded.system();
+  engine::Settings settings = loaded.model().settings;
+  settings.timeout = std::min(settings.timeout, options.timeout);
+  settings.interrupt = options.interrupt;
+
+  analysis::Analysis analysis(system);
+  EarlyWarning warning(loaded, analysis);
+  const bool warns = !options.quiet && analysis.certifier() != nullptr;
+  std::optional<report::Rows> rows;
+  std::vector<engine::Observer*> observers{&analysis};
+  if (warns) observers.push_back(&warning);
+  if (!sinks.empty())
+    observers.push_back(&rows.emplace(
+        system.layout, std::move(sinks),
+        report::Rows::Options{loaded.model().output_every, analysis.certifier(), out_of_time(settings)}));
+  observers.insert(observers.end(), options.observers.begin(), options.observers.end());
+
+  Result result;
+  const std::vector<engine::Counter>& counters = system.layout.counters;
+  for (const engine::Counter& counter : counters) result.counters.push_back(*counter.count);
+  result.outcome = engine::run(system, settings, observers);
+  for (size_t k = 0; k < counters.size(); ++k) result.counters[k] = *counters[k].count - result.counters[k];
+  if (rows && rows->gave_up_at()) {
+    result.outcome.termination = is_interrupted(settings) ? Termination::interrupted : Termination::timeout;
+    result.outcome.reason = "the grid has no rows from t = " + report::rounded(*rows->gave_up_at(), 10) +
+                            " on; a larger output.every needs fewer";
+  }
+  result.findings = analysis.finish(result.outcome);
+  if (warns) warn_of_claims(*result.findings.certificate);
+  return result;
+}
+
+std::map<std::string, double> stats_of(const engine::Layout& layout, const Result& result) {
+  const engine::Statistics& s = result.outcome.statistics;
+  std::map<std::string, double> stats{{"steps", s.steps},
+                                      {"rejected_steps", s.rejected_steps},
+                                      {"stiff_steps", s.stiff_steps},
+                                      {"evaluations", s.flow_evaluations},
+                                      {"guard_evaluations", s.guard_evaluations},
+                                      {"seconds", s.seconds}};
+  for (size_t k = 0; k < result.counters.size(); ++k)
+    stats.emplace(layout.counters[k].name, result.counters[k]);
+  return stats;
+}
+
+}  // namespace
+
+Result simulate(const loader::Loaded& loaded, const Options& options) {
+  if (!options.out) return run(loaded, options, options.sinks);
+  report::ResultFiles files(*options.out, loaded.system());
+  std::vector<report::RowSink*> sinks = files.sinks();
+  sinks.insert(sinks.end(), options.sinks.begin(), options.sinks.end());
+  Result result = run(loaded, options, std::move(sinks));
+  files.finish(record(loaded, result));
+  return result;
+}
+
+report::Record record(const loader::Loaded& loaded, const Result& result) {
+  const model::Model& model = loaded.model();
+  const engine::Layout& layout = loaded.system().layout;
+  const engine::Outcome& outcome = result.outcome;
+  const model::Value resolved = loaded.resolved();
+  report::Record record{
+      .name = model.name,
+      .plugin = loaded.plugin_name(),
+      .termination = outcome.termination,
+      .reason = outcome.reason,
+      .start = model.settings.horizon.start,
+      .t = outcome.t,
+      .j = outcome.j,
+      .states = layout.states,
+      .outputs = layout.outputs,
+      .final_state = outcome.state,
+      .final_outputs = outcome.outputs,
+      .findings = result.findings,
+      .method = std::string(model::name(model.settings.solver.method)),
+      .rtol = model.settings.solver.rtol,
+      .atol = model.settings.solver.atol,
+      .stats = stats_of(layout, result),
+      .versions = {{"saltus", SALTUS_VERSION}, {"compiler", SALTUS_COMPILER}, {"sundials", SALTUS_SUNDIALS}},
+      .model = model::to_yaml(resolved)};
+  if (const model::Value* parameters = resolved.find("parameters"))
+    for (size_t k = 0; k < parameters->keys.size(); ++k)
+      if (const std::optional<double> number = parameters->items[k].number())
+        record.parameters[parameters->keys[k].text] = *number;
+  return record;
+}
+
+std::optional<analysis::Certificate> check_certificate(const loader::Loaded& loaded) {
+  auto certificate = analysis::initial_certificate(loaded.system(), loaded.model().settings.horizon.start);
+  if (certificate) warn_of_conditions(loaded, *certificate);
+  return certificate;
+}
+
+}  // namespace saltus::simulation

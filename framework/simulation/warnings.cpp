@@ -1,0 +1,31 @@
+#include "simulation/warnings.hpp"
+
+#include <spdlog/spdlog.h>
+
+#include "report/strings.hpp"
+#include "report/text.hpp"
+
+namespace saltus::simulation {
+
+void warn_of_conditions(const loader::Loaded& loaded, const analysis::Certificate& certificate) {
+  for (const analysis::Condition& condition : certificate.conditions) {
+    if (condition.status != analysis::Status::broken) continue;
+    spdlog::warn(model::located(loaded.place_of(condition.parameter),
+                                "the condition " + condition.statement + " is broken (margin " +
+                                    report::rounded(condition.margin) +
+                                    "), so the certificate does not hold"));
+  }
+}
+
+void warn_of_claims(const analysis::Certificate& certificate) {
+  for (const analysis::Claim& claim : certificate.claims) {
+    if (!claim.proved || !claim.first_broken) continue;
+    spdlog::warn("the run breaks the proved bound " + claim.statement + " at " +
+                 report::place_text(*claim.first_broken) + " (" +
+                 report::rounded(claim.first_broken->observed, 7) + " against " +
+                 report::rounded(claim.first_broken->bound, 7) +
+                 "); check the constants that it rests on, and the solver's tolerances");
+  }
+}
+
+}  // namespace saltus::simulation
