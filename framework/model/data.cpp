@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "model/error.hpp"
-#include "model/formats.hpp"
+#include "model/formats/formats.hpp"
 #include "model/limits.hpp"
 #include "model/text.hpp"
 
@@ -69,21 +69,27 @@ fs::path find_file(const Value& value) {
   throw InputError(value.place, message);
 }
 
-std::vector<double> dense_vector(const Matrix& matrix) {
-  if (matrix.row_starts.empty()) return matrix.values;
-  std::vector<double> values(matrix.rows * matrix.columns);
+Matrix as_column(Matrix matrix, const Place& place) {
+  if (matrix.rows != 1 && matrix.columns != 1)
+    throw InputError(place, "expected one row or one column, but this has " + counted(matrix.rows, "row") +
+                                " and " + counted(matrix.columns, "column"));
+  Matrix column{.rows = matrix.rows * matrix.columns, .columns = 1};
+  if (matrix.row_starts.empty()) {
+    column.values = std::move(matrix.values);
+    return column;
+  }
+  column.values.resize(column.rows);
   for (size_t row = 0; row < matrix.rows; ++row)
     for (int32_t k = matrix.row_starts[row]; k < matrix.row_starts[row + 1]; ++k)
-      values[row + matrix.column_indices[k]] = matrix.values[k];
-  return values;
+      column.values[row + matrix.column_indices[k]] = matrix.values[k];
+  return column;
+}
+
+Matrix read_matrix(const fs::path& file, const Value& name, Content content) {
+  return parse_matrix(read_bytes(file, limits::data_bytes, name.place), file.string(), content);
 }
 
 }  // namespace
-
-Matrix parse_matrix(std::string bytes, const std::string& name) {
-  const auto source = std::make_shared<const Source>(Source{name, {}, decode(std::move(bytes), name)});
-  return parse_table(source);
-}
 
 // The cache knows a file by each way that a model spells it, and by its real path.
 template <class T, class Read>
@@ -98,27 +104,23 @@ std::shared_ptr<const T> Files::once(Cache<T>& cache, const Value& name, Read re
   auto found = cache.find(real);
   if (found == cache.end()) {
     found = cache.emplace(real, std::make_shared<const T>(read(real))).first;
-    paths_.push_back(real);
+    if (std::find(paths_.begin(), paths_.end(), real) == paths_.end()) paths_.push_back(real);
   }
   return cache[stated] = found->second;
 }
 
 std::shared_ptr<const Matrix> Files::matrix(const Value& value) {
   if (!names_a_file(value)) return std::make_shared<const Matrix>(inline_matrix(value));
-  return once(matrices_, value, [&](const fs::path& file) {
-    return parse_matrix(read_bytes(file, limits::data_bytes, value.place), file.string());
-  });
+  return once(matrices_, value,
+              [&](const fs::path& file) { return read_matrix(file, value, Content::matrix); });
 }
 
 std::shared_ptr<const Matrix> Files::vector(const Value& value) {
-  std::shared_ptr<const Matrix> read = matrix(value);
-  if (read->columns == 1 && read->row_starts.empty()) return read;
-  if (read->rows != 1 && read->columns != 1)
-    throw InputError(value.place, "expected one row or one column, but this has " +
-                                      std::to_string(read->rows) + " rows and " +
-                                      std::to_string(read->columns) + " columns");
-  return std::make_shared<const Matrix>(
-      Matrix{.rows = read->rows * read->columns, .columns = 1, .values = dense_vector(*read)});
+  if (!names_a_file(value))
+    return std::make_shared<const Matrix>(as_column(inline_matrix(value), value.place));
+  return once(vectors_, value, [&](const fs::path& file) {
+    return as_column(read_matrix(file, value, Content::vector), value.place);
+  });
 }
 
 std::shared_ptr<const Value> Files::document(const Value& path) {

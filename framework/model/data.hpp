@@ -36,7 +36,7 @@ class Files {
   std::shared_ptr<const T> once(Cache<T>& cache, const Value& name, Read read);
 
   mutable std::mutex mutex_;
-  Cache<Matrix> matrices_;
+  Cache<Matrix> matrices_, vectors_;
   Cache<Value> documents_;
   std::vector<std::filesystem::path> paths_;
 };

@@ -11,6 +11,6 @@ inline constexpr size_t aliased_values = 500'000;
 inline constexpr size_t aliased_bytes = size_t{16} << 20;
 
 inline constexpr size_t data_bytes = size_t{2} << 30;
-inline constexpr size_t dimension = 50'000'000;  // rows, or columns
+inline constexpr size_t dimension = 10'000'000;  // rows, or columns
 
 }  // namespace saltus::model::limits
