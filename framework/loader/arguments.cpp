@@ -134,14 +134,14 @@ void Arguments::read_data(Argument& argument) {
 
 void Arguments::expected(const Argument& argument, const std::string& what) {
   context_.refuse(argument.given->place, std::string(what_) + " '" + argument.parameter.name + "' must be " +
-                                             what + ", but is " + shown(*argument.given));
+                                             what + ", but is " + describe(*argument.given));
 }
 
 void Arguments::refuse_unknown() {
   if (map_ == nullptr || map_->kind == Kind::empty || takes_section(key_)) return;
   if (map_->kind != Kind::map)
-    return context_.refuse(
-        map_->place, std::string("'") + key_ + "' must be a map of names to values, but is " + shown(*map_));
+    return context_.refuse(map_->place, std::string("'") + key_ +
+                                            "' must be a map of names to values, but is " + describe(*map_));
   std::vector<std::string> known;
   known.reserve(all_.size());
   for (const Argument& argument : all_)

@@ -69,11 +69,11 @@ void look_up(const Instance& instance, const char* name, Table& table) {
 }
 
 void read_state(Context& context, const Value& given, const engine::Variable& state, double* x) {
-  if (const std::optional<double> number = given.number(); number && std::isfinite(*number)) {
+  if (const std::optional<double> number = given.number(); number) {
     std::fill_n(x, state.size, *number);
-  } else if (number || !state.is_vector) {
+  } else if (!state.is_vector) {
     context.refuse(given.place,
-                   "the state '" + state.name + "' must be a finite number, but is " + shown(given));
+                   "the state '" + state.name + "' must be a finite number, but is " + describe(given));
   } else if (const model::Matrix* column = context.data(given, true)) {
     if (column->rows == state.size)
       std::copy_n(column->values.begin(), state.size, x);
@@ -114,7 +114,8 @@ std::vector<double> read_initial(Context& context, const Value* initial,
     if (given != nullptr && states[i].size > 0) read_state(context, *given, states[i], elements);
   }
   if (initial != nullptr && initial->kind != Value::Kind::map && initial->kind != Value::Kind::empty)
-    context.refuse(initial->place, "'initial' must be a map of states to values, but is " + shown(*initial));
+    context.refuse(initial->place,
+                   "'initial' must be a map of states to values, but is " + describe(*initial));
   return x;
 }
 

@@ -90,16 +90,8 @@ void Context::refuse(const model::InputError& error) {
 void Context::refuse_unknown(const Value& map, std::string_view what, std::span<const std::string> known) {
   for (const Value& key : map.keys)
     if (std::find(known.begin(), known.end(), key.text) == known.end())
-      refuse(key.place, model::unknown_name(what, key.text, known));
-}
-
-std::string shown(const Value& value) {
-  switch (value.kind) {
-    case Value::Kind::scalar: return "'" + value.text + "'";
-    case Value::Kind::list: return "a list";
-    case Value::Kind::map: return "a map";
-    default: return "nothing";
-  }
+      refuse(key.place, key.number() ? "a comma ends a value here; write numbers as 1500 or 1.5"
+                                     : model::unknown_name(what, key.text, known));
 }
 
 }  // namespace saltus::loader

@@ -46,7 +46,4 @@ class Context {
   size_t refusals_ = 0;
 };
 
-// How a message shows a value that was not what it should be: "'abc'", "a list", ...
-std::string shown(const model::Value& value);
-
 }  // namespace saltus::loader

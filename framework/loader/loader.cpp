@@ -104,7 +104,7 @@ class LoadedModel final : public Loaded {
     if (section.kind != Value::Kind::map)
       return context_.refuse(
           section.place,
-          "'objective' must be a map with 'plugin' and 'parameters', but is " + shown(section));
+          "'objective' must be a map with 'plugin' and 'parameters', but is " + describe(section));
     context_.refuse_unknown(section, "key", keys);
     if (const saltus_plugin* plugin = find_plugin(section, options_.objective, true))
       objective_ = std::make_unique<HostedObjective>(context_, *plugin, setup(section));

@@ -11,11 +11,12 @@
  *
  * Ownership  The host copies what a plugin passes to it. What the host returns lives until destroy. A point
  *            and the arrays passed with it live for that call only.
- * Threads    One thread at a time uses an instance. Instances run side by side, so they share no mutable
- * state. Failure    A function that returns int returns 0, or non-zero after it has reported an error. No
- * exception may cross. A value that is undefined at some point is NaN, not a failure: solvers try points that
- * the trajectory never reaches. Growth     These layouts are frozen. Later hosts add functions at the end of
- * saltus_host, and extensions. */
+ * Threads    One thread at a time uses an instance. Instances run side by side: they share no mutable state.
+ * Failure    A function that returns int returns 0, or non-zero after it has reported an error. No exception
+ *            may cross. A value that is undefined at some point is NaN, not a failure: solvers try points
+ *            that the trajectory never reaches.
+ * Growth     These layouts are frozen. Later hosts add functions at the end of saltus_host, and extensions.
+ */
 #ifndef SALTUS_PLUGIN_H
 #define SALTUS_PLUGIN_H
 
@@ -108,8 +109,7 @@ typedef struct saltus_variable {
   uint32_t flags;
   double initial;      /* a state's value if the model gives none; NaN leaves it to `start` */
   double lower, upper; /* for plots: the band that it should stay in, or NaN */
-  double
-      decay_rate; /* for plots: it should stay under its first value times exp(-rate (t - start)), or NaN */
+  double decay_rate;   /* for plots: it should stay under y(start) exp(-rate (t - start)), or NaN */
 } saltus_variable;
 
 /* A switch is a guard whose sign the flow or another guard reads. The host restarts the solver where it
@@ -139,8 +139,7 @@ typedef struct saltus_system {
   int (*flow)(void* self, const saltus_point* p, double* dx);
   /* Writes every guard. One that does not apply in the current mode is the constant 1. */
   int (*guards)(void* self, const saltus_point* p, double* z);
-  /* The sets. Each writes 0 or 1; the defaults are 1, 1 and 0. Reaching the target ends a run as `converged`.
-   */
+  /* The sets. Each writes 0 or 1; the defaults are 1, 1 and 0. The target ends a run as `converged`. */
   int (*in_flow_set)(void* self, const saltus_point* p, int* inside);
   int (*in_jump_set)(void* self, size_t jump, const saltus_point* p, int* inside);
   int (*in_target_set)(void* self, const saltus_point* p, int* inside);
@@ -151,6 +150,7 @@ typedef struct saltus_system {
 
 /* ---- Objectives ---- */
 
+/* `hessian` and `constant` may be NULL in a plugin's table, and never are in the host's. */
 typedef struct saltus_objective {
   size_t (*dimension)(void* self);
   /* Writes those of f(x), f(x) - f* and the gradient whose pointers are set. An unknown gap is NaN. */
@@ -165,7 +165,8 @@ typedef struct saltus_objective {
 
 enum { SALTUS_ERROR, SALTUS_WARNING, SALTUS_INFO };
 
-/* Declarations are allowed in create and prepare. Each kind is numbered from 0 in the order of the calls. */
+/* Parameters are declared in create, and the rest in create or prepare. Each kind is numbered from 0 in the
+ * order of the calls. */
 typedef struct saltus_host saltus_host;
 struct saltus_host {
   size_t size;       /* of this structure in the host */
@@ -181,8 +182,8 @@ struct saltus_host {
                  const char* message);
   /* Reads the YAML file that a scalar names, relative to the scalar's own file. NULL after an error. */
   const saltus_node* (*load)(saltus_host* host, const saltus_node* path);
-  /* The model's `objective`, with the constants that the model states. Its dimension is 0 if there is none.
-   */
+  /* The model's `objective`, with the constants that the model states. Asking for it makes it required. In
+   * create, a missing or refused one is a placeholder of dimension 0. */
   const saltus_objective* (*objective)(saltus_host* host, void** self);
 
   void (*state)(saltus_host* host, const saltus_variable* state);

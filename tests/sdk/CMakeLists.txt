@@ -1,0 +1,1 @@
+saltus_test(sdk saltus_sdk)
