@@ -1,0 +1,151 @@
+#include "report/plot/thinning.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+
+namespace saltus::report {
+namespace {
+
+// Appends the points that stand for all[first, end).
+void keep_column(std::span<const Point> all, size_t first, size_t end, std::vector<size_t>& kept,
+                 std::vector<Point>& out) {
+  constexpr size_t few_jumps = 2;
+  size_t least = first, greatest = first, jumps = 0;
+  kept.clear();
+  for (size_t k = first; k < end; ++k) {
+    if (all[k].jumped && k > 0 && ++jumps <= few_jumps) kept.insert(kept.end(), {k - 1, k});
+    if (!std::isfinite(all[k].y)) continue;
+    if (all[k].y < all[least].y || !std::isfinite(all[least].y)) least = k;
+    if (all[k].y >= all[greatest].y || !std::isfinite(all[greatest].y)) greatest = k;
+  }
+  if (jumps > few_jumps) kept.clear();
+  kept.insert(kept.end(), {least, greatest});
+  if (first == 0) kept.push_back(0);
+  if (end == all.size() || !std::isfinite(all[end - 1].y)) kept.push_back(end - 1);
+  std::sort(kept.begin(), kept.end());
+  kept.erase(std::unique(kept.begin(), kept.end()), kept.end());
+  for (const size_t k : kept) out.push_back({all[k].x, all[k].y, all[k].jumped && jumps <= few_jumps});
+}
+
+std::vector<Point> thinned(const std::vector<Point>& all, size_t columns) {
+  if (all.size() <= 2 * columns) return all;
+  // Widths are powers of two, so that the columns of an earlier pass nest in those of a later one.
+  const double origin = all.front().x, range = std::max(all.back().x - origin, 1e-300);
+  const double per_unit = std::exp2(std::floor(std::log2(static_cast<double>(columns) / range)));
+  const auto column_of = [&](const Point& point) { return (point.x - origin) * per_unit; };
+  std::vector<Point> out;
+  std::vector<size_t> kept;
+  for (size_t first = 0, end = 0; first < all.size(); first = end) {
+    const double edge = std::floor(column_of(all[first])) + 1;
+    for (++end; end < all.size() && !(column_of(all[end]) >= edge);) ++end;
+    keep_column(all, first, end, kept, out);
+  }
+  return out;
+}
+
+constexpr size_t orbit_limit = 4000;
+
+// Places in a bounding box, as fractions of it, and the four points that touch it.
+struct Box {
+  explicit Box(const std::vector<Point>& all) {
+    for (size_t k = 0; k < all.size(); ++k) {
+      if (all[k].x < all[extremes[0]].x) extremes[0] = k;
+      if (all[k].x > all[extremes[1]].x) extremes[1] = k;
+      if (all[k].y < all[extremes[2]].y) extremes[2] = k;
+      if (all[k].y > all[extremes[3]].y) extremes[3] = k;
+    }
+    left = all[extremes[0]].x / 2, width = std::max(all[extremes[1]].x / 2 - left, 1e-300);
+    bottom = all[extremes[2]].y / 2, height = std::max(all[extremes[3]].y / 2 - bottom, 1e-300);
+  }
+  double across(const Point& p) const { return (p.x / 2 - left) / width; }
+  double up(const Point& p) const { return (p.y / 2 - bottom) / height; }
+  bool touches(size_t k) const { return std::find(extremes.begin(), extremes.end(), k) != extremes.end(); }
+
+  std::array<size_t, 4> extremes{};
+  double left, width, bottom, height;  // halved, against overflow
+};
+
+std::vector<Point> without_near_points(const std::vector<Point>& all) {
+  const Box box(all);
+  const auto is_far = [&](const Point& a, const Point& b) {
+    return std::abs(box.across(a) - box.across(b)) + std::abs(box.up(a) - box.up(b)) > 2.0 / full_detail;
+  };
+  std::vector<Point> out{all.front()};
+  for (size_t k = 1; k < all.size(); ++k)
+    if (k + 1 == all.size() || box.touches(k) || is_far(all[k], out.back())) out.push_back(all[k]);
+  return out;
+}
+
+std::vector<Point> one_point_a_cell(const std::vector<Point>& all, size_t cells) {
+  const Box box(all);
+  const auto index = [cells](double part) {
+    return static_cast<size_t>(part * static_cast<double>(cells - 1));
+  };
+  std::vector<bool> taken(cells * cells);
+  std::vector<Point> out;
+  for (size_t k = 0; k < all.size(); ++k) {
+    const size_t cell = index(box.up(all[k])) * cells + index(box.across(all[k]));
+    if (!taken[cell] || box.touches(k)) out.push_back({all[k].x, all[k].y});
+    taken[cell] = true;
+  }
+  return out;
+}
+
+}  // namespace
+
+void Curve::compact() {
+  const std::vector<Point> kept = thinned(points_, full_detail);
+  points_.assign(kept.begin(), kept.end());
+  limit_ = points_.size() + 6 * full_detail;
+}
+
+std::vector<Point> Curve::points(size_t columns) const { return thinned(points_, columns); }
+
+void Curve::collapse(double x) {
+  for (Point& point : points_) point.x = x;
+}
+
+void Orbit::add(double x, double y, bool jumped) {
+  if (std::isfinite(x) && std::isfinite(y)) points_.push_back({x, y, jumped});
+  if (points_.size() >= 4 * orbit_limit) compact();
+}
+
+void Orbit::compact() {
+  if (points_.size() <= orbit_limit) return;
+  if (!scattered_) points_ = without_near_points(points_);
+  for (size_t cells = 256; points_.size() > orbit_limit; cells = cells * 2 / 3) {
+    points_ = one_point_a_cell(points_, cells);
+    scattered_ = true;
+  }
+}
+
+Series Orbit::series() const {
+  Orbit copy = *this;
+  copy.compact();
+  return {"", std::move(copy.points_), copy.scattered_ ? Series::Style::dots : Series::Style::line};
+}
+
+void Spans::open(double x) {
+  if (spans_.size() >= 4 * full_detail) spans_ = spans();
+  spans_.push_back({x, x});
+}
+
+std::vector<Timeline::Span> Spans::spans(size_t columns) const {
+  if (spans_.size() <= columns / 8) return spans_;
+  const double narrow = (spans_.back().to - spans_.front().from) / static_cast<double>(columns);
+  std::vector<Timeline::Span> out;
+  for (const Timeline::Span& span : spans_)
+    if (!out.empty() && span.from - out.back().to <= narrow)
+      out.back().to = span.to;
+    else
+      out.push_back(span);
+  return out;
+}
+
+void Spans::collapse(double x) {
+  if (!spans_.empty()) spans_ = {{x, x}};
+}
+
+}  // namespace saltus::report
