@@ -1,0 +1,54 @@
+// Conditions on held signs. Most are a few tests joined by `and`, and those need no tape.
+#pragma once
+
+#include "equations/model.hpp"
+#include "expressions/tape.hpp"
+
+namespace saltus::equations {
+
+inline Inputs inputs_at(const saltus_point& p) {
+  return {p.x, p.t, static_cast<double>(p.j), p.signs, p.modes};
+}
+
+class Conditions {
+ public:
+  Conditions() = default;
+  // Each holds only in its mode.
+  Conditions(const Graph& graph, std::span<const Assignment> conditions);
+
+  bool applies(size_t k, const saltus_point& p) const {
+    const Mode mode = conditions_[k].mode;
+    return mode.automaton < 0 || p.modes[mode.automaton] == mode.index;
+  }
+
+  bool holds(size_t k, const saltus_point& p) {
+    if (!applies(k, p)) return false;
+    const Condition& condition = conditions_[k];
+    for (uint32_t i = condition.first; i < condition.last; ++i)
+      if (((tests_[i].signs >> (p.signs[tests_[i].guard] + 1)) & 1) == 0) return false;
+    if (condition.block == 0) return true;
+    double value = 0;
+    tape_.run_block(condition.block, inputs_at(p), &value);
+    return value == 1;
+  }
+
+  size_t size() const { return conditions_.size(); }
+
+ private:
+  struct Test {
+    uint32_t guard;
+    uint32_t signs;  // those that pass: bit 0 for -1, bit 1 for 0, bit 2 for 1
+  };
+  struct Condition {
+    Mode mode;
+    uint32_t first, last;  // tests
+    uint32_t block;        // of the tape, or 0
+  };
+  bool add_tests(const Graph& graph, Id id);
+
+  std::vector<Condition> conditions_;
+  std::vector<Test> tests_;
+  Tape tape_;
+};
+
+}  // namespace saltus::equations

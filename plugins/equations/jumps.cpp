@@ -1,0 +1,59 @@
+#include "equations/jumps.hpp"
+
+#include <algorithm>
+
+namespace saltus::equations {
+
+Jumps::Jumps(const Model& model) : model_(&model) {
+  std::vector<Assignment> conditions, resets;
+  for (size_t k = 0; k < model.jumps.size(); ++k) {
+    const Transition& jump = model.jumps[k];
+    numbers_.push_back(declared_.size());
+    if (!jump.follows || jump.stops) declared_.push_back(k);
+    conditions.push_back({0, jump.condition, jump.from});
+    for (const Assignment& reset : jump.resets)
+      resets.push_back({reset.target, reset.value, {0, static_cast<int32_t>(k)}});
+  }
+  conditions_ = Conditions(model.graph, conditions);
+  resets_ = Tape(model.graph, std::move(resets), std::array{static_cast<uint32_t>(model.jumps.size())});
+}
+
+// The first of one component's jumps that allows its label.
+size_t Jumps::choice(std::span<const size_t> candidates, const saltus_point& p) {
+  for (const size_t k : candidates) {
+    const bool triggered =
+        model_->jumps[k].trigger == SALTUS_WHEN || (p.triggered != nullptr && p.triggered[numbers_[k]] != 0);
+    if (triggered && conditions_.holds(k, p)) return k;
+  }
+  return none;
+}
+
+// Of the jumps that are taken together, the engine sees one: the first that stops, or else the first with a
+// trigger.
+bool Jumps::leads(size_t k, const saltus_point& p) {
+  size_t triggered = none, stopping = none;
+  for (const std::vector<size_t>& candidates : model_->labels[model_->jumps[k].label - 1]) {
+    const size_t chosen = choice(candidates, p);
+    if (chosen == none) return false;
+    if (triggered == none && !model_->jumps[chosen].follows) triggered = chosen;
+    if (stopping == none && model_->jumps[chosen].stops) stopping = chosen;
+  }
+  return triggered != none && k == (stopping != none ? stopping : triggered);
+}
+
+void Jumps::take(size_t number, const saltus_point& p, double* x, int32_t* modes) {
+  const auto apply = [&](size_t k) {
+    const Transition& jump = model_->jumps[k];
+    resets_.run_block(k + 1, inputs_at(p), x);
+    if (jump.to >= 0) modes[jump.automaton] = jump.to;
+  };
+  const size_t leader = declared_[number];
+  apply(leader);
+  if (model_->jumps[leader].label == 0) return;
+  for (const std::vector<size_t>& candidates : model_->labels[model_->jumps[leader].label - 1]) {
+    if (std::find(candidates.begin(), candidates.end(), leader) != candidates.end()) continue;
+    if (const size_t chosen = choice(candidates, p); chosen != none) apply(chosen);
+  }
+}
+
+}  // namespace saltus::equations

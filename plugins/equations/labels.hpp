@@ -1,0 +1,34 @@
+// Gathers the jumps that share a label, and checks that they can be taken together.
+#pragma once
+
+#include <map>
+
+#include "equations/components.hpp"
+#include "equations/model.hpp"
+
+namespace saltus::equations {
+
+class Labels {
+ public:
+  Labels(Document& document, Model& model) : document_(document), model_(model) {}
+
+  // Gives the label to the model's last jump.
+  void add(Tree label, const Component& component);
+  // Once all jumps are read.
+  void check(const Components& components);
+
+ private:
+  struct Use {
+    Tree place;
+    const Component* component;
+    size_t jump;
+  };
+  void check_label(const std::string& name, const std::vector<Use>& uses);
+
+  Document& document_;
+  Model& model_;
+  std::map<std::string, std::vector<Use>> uses_;
+  std::map<const Component*, std::set<std::string_view>> spellings_;  // the labels inside each file
+};
+
+}  // namespace saltus::equations

@@ -1,0 +1,92 @@
+#include "expressions/derivative.hpp"
+
+namespace saltus::expressions {
+namespace {
+
+// The tangent of an operation, from those of its operands.
+Id tangent(Graph& g, Id id, const std::vector<Id>& tangents) {
+  const Node node = g[id];
+  const auto [a, b, c] = node.in;
+  const Id da = tangents[a], db = tangents[b];
+  switch (node.op) {
+    case Op::negate:
+    case Op::add:
+    case Op::subtract: return g.make(node.op, da, db);
+    case Op::select: return g.make(Op::select, a, db, tangents[c]);
+    case Op::min: return g.make(Op::select, g.make(Op::less_equal, a, b), da, db);
+    case Op::max: return g.make(Op::select, g.make(Op::less_equal, b, a), da, db);
+    default: break;
+  }
+  Id total = zero;
+  for (size_t i = 0; i < arity(node.op); ++i)
+    if (const Id change = tangents[node.in[i]]; change != zero)
+      total = g.make(Op::add, total, g.make(Op::chain, slope(g, id, i), change));
+  return total;
+}
+
+template <class Seed>
+std::vector<Id> derivatives(Graph& graph, std::span<const Id> roots, Seed seed) {
+  std::vector<Id> tangents(graph.size(), zero), result;
+  Walk walk(graph);
+  for (const Id root : roots) {
+    walk.from(root, [&](Id id) {
+      tangents[id] = arity(graph[id].op) == 0 ? seed(graph[id]) : tangent(graph, id, tangents);
+    });
+    result.push_back(tangents[root]);
+  }
+  return result;
+}
+
+}  // namespace
+
+Id slope(Graph& g, Id id, size_t operand) {
+  const Node node = g[id];
+  const Id a = node.in[0], b = node.in[1];
+  const bool first = operand == 0;
+  const auto times = [&](double factor, Id x) { return g.make(Op::multiply, g.constant(factor), x); };
+  const auto inverse = [&](Id x) { return g.make(Op::divide, one, x); };
+  const auto one_and_square = [&](Op op, Id x) { return g.make(op, one, g.make(Op::square, x)); };
+  switch (node.op) {
+    case Op::square: return times(2, a);
+    case Op::sqrt: return inverse(times(2, id));
+    case Op::exp: return id;
+    case Op::log: return inverse(a);
+    case Op::sin: return g.make(Op::cos, a);
+    case Op::cos: return times(-1, g.make(Op::sin, a));
+    case Op::tan: return one_and_square(Op::add, id);
+    case Op::asin: return inverse(g.make(Op::sqrt, one_and_square(Op::subtract, a)));
+    case Op::acos: return times(-1, inverse(g.make(Op::sqrt, one_and_square(Op::subtract, a))));
+    case Op::atan: return inverse(one_and_square(Op::add, a));
+    case Op::sinh: return g.make(Op::cosh, a);
+    case Op::cosh: return g.make(Op::sinh, a);
+    case Op::tanh: return one_and_square(Op::subtract, id);
+    case Op::sin_pi: return times(std::numbers::pi, g.make(Op::cos_pi, a));
+    case Op::cos_pi: return times(-std::numbers::pi, g.make(Op::sin_pi, a));
+    case Op::abs: return g.make(Op::sign, a);
+    case Op::multiply:
+    case Op::chain: return first ? b : a;
+    case Op::divide: return first ? inverse(b) : times(-1, g.make(Op::divide, id, b));
+    case Op::power:
+      return first ? g.make(Op::multiply, b, g.make(Op::power, a, g.make(Op::subtract, b, one)))
+                   : g.make(Op::chain, g.make(Op::log, a), id);
+    case Op::atan2:
+      return g.make(Op::divide, first ? b : times(-1, a),
+                    g.make(Op::add, g.make(Op::square, a), g.make(Op::square, b)));
+    default: return zero;
+  }
+}
+
+std::vector<Id> partial_derivatives(Graph& graph, std::span<const Id> roots, uint32_t variable) {
+  return derivatives(graph, roots, [&](const Node& input) {
+    return input.op == Op::variable && input.in[0] == variable ? one : zero;
+  });
+}
+
+std::vector<Id> directional_derivatives(Graph& graph, std::span<const Id> roots) {
+  return derivatives(graph, roots, [&](const Node& input) {
+    if (input.op == Op::variable) return graph.input(Op::tangent, input.in[0]);
+    return input.op == Op::time ? graph.input(Op::time_tangent) : zero;
+  });
+}
+
+}  // namespace saltus::expressions

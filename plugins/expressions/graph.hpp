@@ -1,0 +1,100 @@
+// Expressions as one graph, in which equal subexpressions are one node and constants are folded.
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "expressions/operations.hpp"
+
+namespace saltus::expressions {
+
+// A node's operands have smaller ids than it has.
+using Id = uint32_t;
+inline constexpr Id zero = 0, one = 1;  // also false and true
+inline constexpr Id no_id = ~Id{0};
+
+struct Node {
+  Op op = Op::constant;
+  bool branches = false;          // it or something below it is a branch
+  bool may_be_undefined = false;  // it or something below it has a restricted domain
+  std::array<Id, 3> in{};         // the operands, or an input's indices
+  double value = 0;               // of a constant
+
+  std::span<const Id> operands() const { return {in.data(), arity(op)}; }
+};
+
+class Graph {
+ public:
+  Graph();
+
+  Id constant(double value);
+  Id input(Op op, uint32_t index = 0, uint32_t second_index = 0);
+  Id variable(uint32_t index) { return input(Op::variable, index); }
+  // Simplifies, but never reorders arithmetic. 0*x is 0 for every x.
+  Id make(Op op, Id a, Id b = zero, Id c = zero);
+
+  // By value, because making a node moves the others.
+  Node operator[](Id id) const { return nodes_[id]; }
+  bool is_constant(Id id) const { return nodes_[id].op == Op::constant; }
+  Id size() const { return static_cast<Id>(nodes_.size()); }
+
+ private:
+  Id simplified(Op op, Id a, Id b, Id c);
+  Id sum(Id a, Id b);
+  Id difference(Id a, Id b);
+  Id product(Id a, Id b);
+  Id power(Id base, double exponent);
+  Id intern(const Node& node);
+  Id& bucket(const Node& node);
+
+  std::vector<Node> nodes_;
+  std::vector<Id> table_;  // open addressing
+};
+
+// Visits nodes after their operands, each once until `forget`. It does not recurse: graphs can be very deep.
+class Walk {
+ public:
+  explicit Walk(const Graph& graph) : graph_(graph) {}
+  void forget() { ++round_; }
+
+  // Leaves out the nodes that `wanted` refuses, and what lies below them. `visit` may make nodes.
+  template <class Wanted, class Visit>
+  void from(Id root, Wanted wanted, Visit visit) {
+    if (root >= seen_.size()) seen_.resize(2 * size_t{graph_.size()});
+    const auto enter = [&](Id id) {
+      if (seen_[id] == round_ || !wanted(id)) return;
+      seen_[id] = round_;
+      path_.push_back({id, 0});
+    };
+    enter(root);
+    while (!path_.empty()) {
+      const Step step = path_.back();
+      const Node node = graph_[step.id];
+      if (step.next < arity(node.op)) {
+        ++path_.back().next;
+        enter(node.in[step.next]);
+      } else {
+        path_.pop_back();
+        visit(step.id);
+      }
+    }
+  }
+  template <class Visit>
+  void from(Id root, Visit visit) {
+    const auto all = [](Id) { return true; };
+    from(root, all, visit);
+  }
+
+ private:
+  struct Step {
+    Id id;
+    uint32_t next;
+  };
+  const Graph& graph_;
+  std::vector<uint32_t> seen_;
+  std::vector<Step> path_;
+  uint32_t round_ = 1;
+};
+
+}  // namespace saltus::expressions

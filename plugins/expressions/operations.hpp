@@ -1,0 +1,93 @@
+// The operations of an expression, and their values.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <numbers>
+
+namespace saltus::expressions {
+
+// clang-format off
+enum class Op : uint8_t {
+  // No operands. All but the first read a field of Inputs.
+  constant, variable, time, count, held_sign, in_mode, tangent, time_tangent,
+  // One.
+  negate, square, sqrt, exp, log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, sin_pi, cos_pi,
+  abs, sign, floor, negation,
+  // Two.
+  add, subtract, multiply, divide, power, atan2, min, max, less, less_equal, equal, conjunction, disjunction,
+  chain,  // a slope times a tangent: 0 where the tangent is 0, even if the slope is not finite
+  cell,   // floor(a), continued half a unit past each end of the cells in which sin(pi a) has the sign b
+  // Three.
+  select
+};
+// clang-format on
+
+constexpr size_t arity(Op op) { return op < Op::negate ? 0 : op < Op::add ? 1 : op < Op::select ? 2 : 3; }
+constexpr bool is_comparison(Op op) { return op == Op::less || op == Op::less_equal || op == Op::equal; }
+// Its value or its slope has a step.
+constexpr bool is_branch(Op op) {
+  return is_comparison(op) || op == Op::abs || op == Op::sign || op == Op::floor || op == Op::min ||
+         op == Op::max;
+}
+
+inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
+
+// sin(pi x), exactly zero at the integers.
+inline double sin_pi(double x) {
+  const double nearest = std::round(x);
+  const double value = std::sin(std::numbers::pi * (x - nearest));
+  return std::fmod(nearest, 2) == 0 ? value : -value;
+}
+
+inline double cell(double x, double sign) {
+  if (sign == 0) return std::round(x);
+  return sign > 0 ? 2 * std::floor((x + 0.5) / 2) : 2 * std::floor((x - 0.5) / 2) + 1;
+}
+
+// Conditions are 0 or 1. NaN spreads, except from an operand that `and`, `or` or `if` does not need.
+[[gnu::always_inline]] inline double apply(Op op, const double& a, const double& b, const double& c) {
+  switch (op) {
+    case Op::negate: return -a;
+    case Op::square: return a * a;
+    case Op::sqrt: return std::sqrt(a);
+    case Op::exp: return std::exp(a);
+    case Op::log: return std::log(a);
+    case Op::sin: return std::sin(a);
+    case Op::cos: return std::cos(a);
+    case Op::tan: return std::tan(a);
+    case Op::asin: return std::asin(a);
+    case Op::acos: return std::acos(a);
+    case Op::atan: return std::atan(a);
+    case Op::sinh: return std::sinh(a);
+    case Op::cosh: return std::cosh(a);
+    case Op::tanh: return std::tanh(a);
+    case Op::sin_pi: return sin_pi(a);
+    case Op::cos_pi: return sin_pi(a + 0.5);
+    case Op::abs: return std::abs(a);
+    case Op::sign: return a > 0 ? 1 : a < 0 ? -1 : a;
+    case Op::floor: return std::floor(a);
+    case Op::negation: return 1 - a;
+    case Op::add: return a + b;
+    case Op::subtract: return a - b;
+    case Op::multiply: return a * b;
+    case Op::divide: return a / b;
+    case Op::power: return std::pow(a, b);
+    case Op::atan2: return std::atan2(a + 0.0, b);  // -0 becomes 0, so the negative axis is always at pi
+    case Op::min: return a <= b ? a : a > b ? b : undefined;
+    case Op::max: return a >= b ? a : a < b ? b : undefined;
+    case Op::less: return a < b ? 1 : a >= b ? 0 : undefined;
+    case Op::less_equal: return a <= b ? 1 : a > b ? 0 : undefined;
+    case Op::equal: return a == b ? 1 : std::isunordered(a, b) ? undefined : 0;
+    case Op::conjunction: return a == 1 ? b : a;
+    case Op::disjunction: return a == 0 ? b : a;
+    case Op::chain: return b == 0 ? 0 : a * b;
+    case Op::cell: return cell(a, b);
+    case Op::select: return a == 1 ? b : a == 0 ? c : undefined;
+    default: return undefined;
+  }
+}
+
+}  // namespace saltus::expressions

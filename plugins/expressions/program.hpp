@@ -1,0 +1,72 @@
+// Parts of a graph in an order of evaluation, split into blocks so that only the current modes' code runs.
+#pragma once
+
+#include <compare>
+
+#include "expressions/graph.hpp"
+
+namespace saltus::expressions {
+
+// What the inputs of a graph read. Only those that it uses need be set.
+struct Inputs {
+  const double* x = nullptr;  // Op::variable
+  double t = 0, j = 0;        // Op::time and Op::count
+  const int8_t* signs = nullptr;
+  const int32_t* modes = nullptr;
+  const double* dx = nullptr;  // Op::tangent
+  double dt = 0;
+};
+
+// One mode of one automaton, or by default every mode.
+struct Mode {
+  int32_t automaton = -1, index = -1;
+  auto operator<=>(const Mode&) const = default;
+};
+
+// In this mode, and if the condition holds, out[target] = value.
+struct Assignment {
+  uint32_t target = 0;
+  Id value = zero;
+  Mode mode{};
+  Id condition = one;
+};
+
+// A node's value lives in the slot with its id.
+struct Instruction {
+  Op op;
+  Id to, a, b, c;
+};
+
+class Program {
+ public:
+  Program() = default;
+  // An assignment to `no_id` computes its value and stores nothing.
+  Program(const Graph& graph, std::vector<Assignment> assignments, std::span<const uint32_t> mode_counts);
+
+  // Block 0 runs first and in every mode. It also holds whatever two automata share.
+  size_t block_count() const { return ends_.size() - 1; }
+  size_t block_of(Mode mode) const { return mode.automaton < 0 ? 0 : first_[mode.automaton] + mode.index; }
+  template <class Body>
+  void for_current_blocks(const int32_t* modes, Body body) const {
+    body(size_t{0});
+    for (size_t i = 0; i < first_.size(); ++i) body(first_[i] + modes[i]);
+  }
+
+  std::span<const Instruction> code(size_t block) const {
+    return {code_.data() + ends_[block].code, code_.data() + ends_[block + 1].code};
+  }
+  std::span<const Assignment> stores(size_t block) const {
+    return {stores_.data() + ends_[block].stores, stores_.data() + ends_[block + 1].stores};
+  }
+
+ private:
+  struct End {
+    size_t code, stores;
+  };
+  std::vector<Instruction> code_;
+  std::vector<Assignment> stores_;
+  std::vector<End> ends_;
+  std::vector<size_t> first_;  // each automaton's first block
+};
+
+}  // namespace saltus::expressions

@@ -1,0 +1,16 @@
+// Messages about names that are not known.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace saltus::expressions {
+
+std::string quoted(std::string_view text);
+
+// "unknown state 'hieght'; did you mean 'height'?", or a few known names if none is near.
+std::string unknown_name(std::string_view what, std::string_view name,
+                         std::span<const std::string_view> known);
+
+}  // namespace saltus::expressions
