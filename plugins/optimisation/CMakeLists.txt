@@ -7,6 +7,7 @@ target_include_directories(saltus_methods PUBLIC ${PROJECT_SOURCE_DIR}/plugins)
 target_link_libraries(saltus_methods PUBLIC saltus_sdk)
 
 # What the objectives share. Only factorisations.cpp includes Eigen.
-add_library(saltus_objectives STATIC vectors.cpp matrix.cpp regression.cpp krylov.cpp factorisations.cpp)
+add_library(saltus_objectives STATIC vectors.cpp matrix.cpp regression.cpp krylov.cpp factorisations.cpp
+            quadratic_form.cpp)
 target_include_directories(saltus_objectives PUBLIC ${PROJECT_SOURCE_DIR}/plugins)
 target_link_libraries(saltus_objectives PUBLIC saltus_sdk PRIVATE Eigen3::Eigen Threads::Threads)

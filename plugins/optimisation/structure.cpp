@@ -15,7 +15,7 @@ void Structure::prepare() {
 
 void Structure::start(double t, Next x) {
   Method::start(t, x);
-  complete(x[x2], f.gradient(x[x1]), -beta);
+  complete(x[x2], f.gradient(x[x1], For::watcher), -beta);
 }
 
 void Structure::restart(Point x, Next next) {

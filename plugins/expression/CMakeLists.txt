@@ -1,0 +1,1 @@
+saltus_shipped_plugin(expression saltus_objectives saltus_expressions)
