@@ -35,7 +35,9 @@ class Formula : public Objective, Scope {
     return f;
   }
   void gradient(In x, Out g) override { gradient_.run({.x = x.data()}, g.data()); }
-  void hessian_product(In x, In v, Out product) override { hessian_.run({.x = x.data(), .dx = v.data()}, product.data()); }
+  void hessian_product(In x, In v, Out product) override {
+    hessian_.run({.x = x.data(), .dx = v.data()}, product.data());
+  }
 
   double gap(In x) override { return quadratic_ ? quadratic_->gap(x) : unknown; }
   double constant(std::string_view name) override {
@@ -51,11 +53,13 @@ class Formula : public Objective, Scope {
 
   void read_variables() {
     const bool is_list = variables_->kind == SALTUS_LIST && variables_->size > 0;
-    for (const saltus_node& item : is_list ? std::span(variables_->items, variables_->size) : std::span(variables_, 1)) {
+    for (const saltus_node& item :
+         is_list ? std::span(variables_->items, variables_->size) : std::span(variables_, 1)) {
       if (item.kind != SALTUS_SCALAR) refuse_at(item, 0, "expected a list of names, such as [x, y]");
       // An objective has no time, so `t` and `j` are free here.
       const std::string_view name = item.text;
-      if (!is_free_name(name) && name != "t" && name != "j") refuse_at(item, 0, quoted(name) + " cannot name a variable");
+      if (!is_free_name(name) && name != "t" && name != "j")
+        refuse_at(item, 0, quoted(name) + " cannot name a variable");
       if (std::find(names_.begin(), names_.end(), name) != names_.end())
         refuse_at(item, 0, "the variable " + quoted(name) + " is listed twice");
       names_.push_back(name);
@@ -94,8 +98,10 @@ class Formula : public Objective, Scope {
     quadratic_.emplace(Matrix(g.size(), g.size(), std::move(Q), 1), std::move(c));
   }
 
-  const saltus_argument& formula_ = argument({"f", "the formula, which should have two derivatives", SALTUS_TEXT, required, unknown});
-  const saltus_node* variables_ = argument({"variables", "their names, in the order of x1", SALTUS_TREE, required, unknown}).node;
+  const saltus_argument& formula_ =
+      argument({"f", "the formula, which should have two derivatives", SALTUS_TEXT, required, unknown});
+  const saltus_node* variables_ =
+      argument({"variables", "their names, in the order of x1", SALTUS_TREE, required, unknown}).node;
   std::vector<std::string_view> names_;
   Graph graph_;
   Tape value_, gradient_, hessian_;
@@ -105,4 +111,5 @@ class Formula : public Objective, Scope {
 }  // namespace
 }  // namespace saltus::optimisation
 
-SALTUS_PLUGIN(saltus::optimisation::Formula, "expression", "An objective written as a formula, such as x^2 + 3*sin(x)^2")
+SALTUS_PLUGIN(saltus::optimisation::Formula, "expression",
+              "An objective written as a formula, such as x^2 + 3*sin(x)^2")

@@ -10,7 +10,8 @@ namespace saltus::optimisation {
 
 class QuadraticForm {
  public:
-  QuadraticForm(Matrix Q, Numbers c) : Q_(std::move(Q)), c_(std::move(c)), offset_(c_.size()), image_(c_.size()) {}
+  QuadraticForm(Matrix Q, Numbers c)
+      : Q_(std::move(Q)), c_(std::move(c)), offset_(c_.size()), image_(c_.size()) {}
   QuadraticForm(const QuadraticForm&) = delete;
   QuadraticForm& operator=(const QuadraticForm&) = delete;
 

@@ -35,4 +35,5 @@ struct Quadratic : Objective {
 }  // namespace
 }  // namespace saltus::optimisation
 
-SALTUS_PLUGIN(saltus::optimisation::Quadratic, "quadratic", "The objective x^T Q x / 2 + c^T x, dense or sparse")
+SALTUS_PLUGIN(saltus::optimisation::Quadratic, "quadratic",
+              "The objective x^T Q x / 2 + c^T x, dense or sparse")
