@@ -26,7 +26,7 @@ int32_t node_kind(Value::Kind kind) {
 }  // namespace
 
 // Breadth first, so that each node's keys and items lie side by side.
-const saltus_node* Context::node(const Value& root) {
+const saltus_node* Context::view(const Value& root) {
   auto& [nodes, values] = trees_.emplace_back();
   nodes.resize(count_values(root));
   values.reserve(nodes.size());
@@ -48,6 +48,13 @@ const saltus_node* Context::node(const Value& root) {
   return nodes.data();
 }
 
+const saltus_node* Context::node(const Value& value) const {
+  for (const Tree& tree : trees_)
+    if (const auto at = std::find(tree.values.begin(), tree.values.end(), &value); at != tree.values.end())
+      return &tree.nodes[at - tree.values.begin()];
+  throw std::logic_error("a value outside the model has no node");
+}
+
 const Value* Context::value(const saltus_node* node) const {
   for (const Tree& tree : trees_)
     if (!std::less{}(node, &tree.nodes.front()) && !std::less{}(&tree.nodes.back(), node))
@@ -63,7 +70,7 @@ const saltus_node* Context::document(const Value& path) {
     for (const Tree& tree : trees_)
       if (tree.values.front() == document.get()) return tree.nodes.data();
     held_.push_back(document);
-    return node(*document);
+    return view(*document);
   } catch (const model::InputError& error) {
     refuse(error);
     return nullptr;

@@ -14,8 +14,10 @@ class Context {
  public:
   explicit Context(model::Files& files) : files(files) {}
 
-  // The C view of a value, which must outlive the context.
-  const saltus_node* node(const model::Value& value);
+  // Makes C nodes of a document, which must outlive the context.
+  const saltus_node* view(const model::Value& root);
+  // The node for a part of a document that has been viewed.
+  const saltus_node* node(const model::Value& value) const;
   // What a node is a view of; null for any other pointer.
   const model::Value* value(const saltus_node* node) const;
 

@@ -37,6 +37,9 @@ class LoadedModel final : public Loaded {
         model_(model::read_model(std::move(document), context_.mistakes)) {
     context_.quiet = options.quiet;
     if (model_.document.kind != Value::Kind::map) context_.mistakes.throw_if_any();
+    if (const Value* variants = model_.document.find("variants"))
+      throw model::InputError(variants->place, "this file lists variants: run it with `saltus compare`");
+    context_.view(model_.document);
     load_objective();
     if (const saltus_plugin* plugin = find_plugin(model_.document, options.system, false))
       load_system(*plugin);

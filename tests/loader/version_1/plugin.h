@@ -62,7 +62,8 @@ enum {
   SALTUS_MATRIX, /* inline or from a file; argument.matrix */
   SALTUS_TREE,   /* anything; argument.node */
   SALTUS_SECTION /* a top-level key of the model; argument.node. A plugin that takes `parameters` or `initial`
-                    this way reads them itself. */
+                    this way reads them itself. Sections are items of one map, so their addresses are in the
+                    file's order. */
 };
 
 enum { SALTUS_REQUIRED = 1, SALTUS_POSITIVE = 2, SALTUS_NON_NEGATIVE = 4 };
