@@ -1,6 +1,6 @@
 #include "model/table.hpp"
 
-#include <algorithm>
+#include <utility>
 
 #include "model/text.hpp"
 
@@ -12,7 +12,11 @@ Table::Table(std::shared_ptr<const Source> source, Content content)
 }
 
 bool Table::next(std::vector<Cell>& row) {
+  const bool is_first = records_.offset() == layout_.body.offset();
   if (!records_.next(row)) return false;
+  // Inside a table, an empty row may stand for missing values.
+  if (!is_first && records_.empty_line() > 0 && !std::exchange(told_of_gaps_, true))
+    log_guess(source_->name, "empty rows are skipped, such as row " + std::to_string(records_.empty_line()));
   const size_t filled = filled_size(row);
   if (filled > layout_.width || row.size() < layout_.width) {
     const std::string_view last = row.back().text;

@@ -29,6 +29,7 @@ class Table {
   std::shared_ptr<const Source> source_;
   Layout layout_;
   Records records_;
+  bool told_of_gaps_ = false;
 };
 
 }  // namespace saltus::model

@@ -120,7 +120,7 @@ std::string read_bytes(const std::filesystem::path& file, size_t limit, const Pl
   return bytes;
 }
 
-bool repair_utf8(std::string& text) {
+bool repair_utf8(std::string& text, const char* code_page) {
   const std::string_view bytes = text;
   std::unique_ptr<ToUtf8> legacy;
   std::string repaired;
@@ -130,7 +130,7 @@ bool repair_utf8(std::string& text) {
       i += size;
       continue;
     }
-    if (!legacy) legacy = std::make_unique<ToUtf8>("WINDOWS-1252");
+    if (!legacy) legacy = std::make_unique<ToUtf8>(code_page);
     repaired += bytes.substr(copied, i - copied);
     repaired += (*legacy)(std::string(1, bytes[i])).value_or("\uFFFD");
     copied = ++i;

@@ -15,8 +15,8 @@ std::string decode(std::string bytes, std::string_view name);
 // read_bytes, then decode.
 Source read_source(const std::filesystem::path& file, size_t limit, const Place& wanted_at = {});
 
-// Keeps what is valid UTF-8 and reads any other byte as Windows-1252. Returns whether there was one.
-bool repair_utf8(std::string& text);
+// Keeps what is valid UTF-8 and reads any other byte as `code_page` does. Returns whether there was one.
+bool repair_utf8(std::string& text, const char* code_page = "WINDOWS-1252");
 
 // Without blanks at either end, non-breaking and zero-width ones included.
 std::string_view trim(std::string_view text);

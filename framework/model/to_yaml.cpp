@@ -8,12 +8,28 @@ namespace {
 
 using Kind = Value::Kind;
 
-bool is_control(unsigned char c) { return c < ' ' || c == 0x7F; }
+struct Character {
+  unsigned code;
+  size_t size;
+};
+
+// The character at the start of `text`, if it is one that YAML allows only as an escape or takes for a line
+// end.
+std::optional<Character> unprintable(std::string_view text) {
+  const auto byte = [&](size_t i) { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0U; };
+  if (byte(0) < ' ' || byte(0) == 0x7F) return Character{byte(0), 1};
+  if (byte(0) == 0xC2 && byte(1) < 0xA0) return Character{byte(1), 2};
+  if (text.starts_with("\u2028") || text.starts_with("\u2029"))
+    return Character{0x2000 + (byte(2) & 0x3F), 3};
+  return std::nullopt;
+}
 
 bool needs_quotes(std::string_view text, bool in_brackets) {
   // Text here, but booleans to readers of YAML 1.1.
   if (spells_nothing(text) || text == "on" || text == "off" || text == "yes" || text == "no") return true;
-  if (trim(text) != text || std::any_of(text.begin(), text.end(), is_control)) return true;
+  if (trim(text) != text) return true;
+  for (size_t i = 0; i < text.size(); ++i)
+    if (unprintable(text.substr(i))) return true;
   if (text == "-" || text.starts_with("- ") || text.starts_with("---") || text.starts_with("..."))
     return true;
   return std::string_view("!&*|>%@`,<=").find(text.front()) != std::string_view::npos ||
@@ -24,15 +40,17 @@ std::string scalar(std::string_view text, bool in_brackets) {
   if (!needs_quotes(text, in_brackets) && !(in_brackets && text.find('(') != std::string_view::npos))
     return std::string(text);
   std::string quoted = "\"";
-  for (const char c : text) {
-    if (c == '\n')
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '\n') {
       quoted += "\\n";
-    else if (is_control(c))
-      quoted += {'\\', 'x', "0123456789abcdef"[c >> 4], "0123456789abcdef"[c & 15]};
-    else if (c == '"' || c == '\\')
-      quoted += {'\\', c};
-    else
-      quoted += c;
+    } else if (const auto character = unprintable(text.substr(i))) {
+      quoted += "\\u";
+      for (const int shift : {12, 8, 4, 0}) quoted += "0123456789abcdef"[character->code >> shift & 15];
+      i += character->size - 1;
+    } else {
+      if (text[i] == '"' || text[i] == '\\') quoted += '\\';
+      quoted += text[i];
+    }
   }
   return quoted + '"';
 }

@@ -21,6 +21,8 @@ namespace {
 
 using Kind = Value::Kind;
 constexpr size_t npos = std::string_view::npos;
+constexpr const char* no_tags =
+    "a value cannot start with '!', which marks a YAML tag; write 'not', or use quotes";
 
 InputError too_deep(const Place& place) {
   return {place, "lists and maps are nested deeper than the limit of " + std::to_string(limits::nesting)};
@@ -109,7 +111,10 @@ class Builder final : public YAML::EventHandler {
       if (word.size() == 4 && spells_nothing(word))
         value = {Kind::scalar, std::string(word), {}, {}, value.place};
     } else if (!open_.empty() && open_.back().value.kind == Kind::map) {
-      value.place = open_.back().value.keys.back().place;  // the mark is that of whatever comes next
+      const Value& key = open_.back().value.keys.back();
+      value.place = key.place;  // the mark is that of whatever comes next
+      if (!in_brackets() && text_.find(':', key.place.offset) == npos)
+        mistakes_.add(key.place, "expected a colon and a space after the key");
     }
     add(std::move(value), anchor);
   }
@@ -171,9 +176,7 @@ class Builder final : public YAML::EventHandler {
   Place content(const YAML::Mark& mark, const std::string& tag) {
     Place at = place(mark);
     while (at.offset < text_.size() && (text_[at.offset] == '&' || text_[at.offset] == '!')) {
-      if (text_[at.offset] == '!' && tag != "?" && !is_standard(tag))
-        mistakes_.add(at,
-                      "a value cannot start with '!', which marks a YAML tag; write 'not', or use quotes");
+      if (text_[at.offset] == '!' && tag != "?" && !is_standard(tag)) mistakes_.add(at, no_tags);
       const size_t end = text_.find_first_of(" \t\n[{,", at.offset);
       at.offset = std::min(text_.find_first_not_of(" \t\n", end), text_.size());
     }
@@ -198,7 +201,7 @@ class Builder final : public YAML::EventHandler {
     }
     if (i >= text_.size()) throw InputError(value.place, "this quote is never closed");
     if (value.text.find('\0') != npos) mistakes_.add(value.place, "text cannot hold a NUL character");
-    repair_utf8(value.text);  // yaml-cpp writes the escape \_ as one byte
+    repair_utf8(value.text, "ISO-8859-1");  // yaml-cpp writes the escapes \_ and \N as single bytes
   }
 
   Value copy(const Value& value, const Place& at) {
@@ -258,8 +261,12 @@ InputError explain(const YAML::Exception& error, const Builder& builder) {
     return {*bracket, "this bracket is not closed, or a comma is missing inside it"};
   if (line.substr(0, line.find_first_not_of(" \t")).find('\t') != npos)
     return {at, "YAML does not allow tabs in indentation; use spaces"};
+  if (const size_t tag = line.substr(0, line.find('\n')).find(": !"); tag != npos)
+    return {{at.source, line.data() - text.data() + tag + 2}, no_tags};
   if (error.msg == said::MAP_VALUE)
-    return {at, "unexpected ':'; check the indentation and the line above, or put the value in quotes"};
+    return {at,
+            "unexpected ':'; check the indentation and that the line above has its colon, or put the value "
+            "in quotes"};
   if (error.msg == said::END_OF_MAP || error.msg == said::END_OF_SEQ)
     return {at, "this does not belong to the entries above it; check its indentation, quotes and brackets"};
   if (error.msg == said::BLOCK_ENTRY)
@@ -272,7 +279,9 @@ InputError explain(const YAML::Exception& error, const Builder& builder) {
 
 Value parse_yaml(const Place& start) {
   refuse_endless_brackets(start);
-  std::istringstream stream(start.source->text.substr(start.offset));
+  std::string text = start.source->text.substr(start.offset);
+  if (text.starts_with("%YAML 1.")) text[0] = '#';  // yaml-cpp would read the version by the global locale
+  std::istringstream stream(std::move(text));
   Builder builder(start);
   Value document{.place = start};
   try {

@@ -45,6 +45,7 @@ size_t separator_size(std::string_view text, char decimal_mark) {
 
 bool Records::next(std::vector<Cell>& cells) {
   comment_ = {};
+  empty_line_ = 0;
   while (at_ < text_.size()) {
     line_ = ++lines_passed_;
     const size_t first = std::min(text_.find_first_not_of(" \t", at_), text_.size());
@@ -58,6 +59,7 @@ bool Records::next(std::vector<Cell>& cells) {
     // A lone "" is how pandas writes a missing value in a single column.
     if (filled_size(cells) > 0 || (cells.size() == 1 && cells[0].quoted)) return true;
     comment_ = {};
+    empty_line_ = line_;
   }
   return false;
 }

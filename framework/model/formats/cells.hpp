@@ -26,6 +26,8 @@ class Records {
   // Where the latest record starts, from 1, and the comment on the line above it.
   size_t line() const { return line_; }
   std::string_view comment() const { return comment_; }
+  // The last empty row between the latest record and the one before it, or 0.
+  size_t empty_line() const { return empty_line_; }
 
  private:
   void split(std::vector<Cell>& cells);
@@ -37,7 +39,7 @@ class Records {
 
   std::string_view text_, comment_;
   char separator_ = ' ';
-  size_t at_ = 0, line_ = 0, lines_passed_ = 0;
+  size_t at_ = 0, line_ = 0, empty_line_ = 0, lines_passed_ = 0;
 };
 
 // `spoilt` is nearer to a number than to a name: 1.2.3, 5% or 12 kg.

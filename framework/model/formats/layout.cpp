@@ -73,8 +73,11 @@ class Finder {
   // Of a record with both words and numbers: "Rate,100" above a header is a title, and below one is data.
   bool is_title(const Record& record, const Record* header) const {
     if (!record.has_words()) return false;
-    if (header && (record.filled == header->filled || record.filled == header->filled + 1)) return false;
-    return classify(record.cells[0]) == Sort::word || record.filled != usual_width(sample_.records);
+    const bool starts_with_word = classify(record.cells[0]) == Sort::word;
+    if (header && header->filled > 1 && starts_with_word && record.count(Sort::word) == 1 &&
+        record.filled >= header->filled)
+      return false;
+    return starts_with_word || record.filled != usual_width(sample_.records);
   }
 
   // The lowest row of words above the numbers.
@@ -104,10 +107,14 @@ class Finder {
     return nullptr;
   }
 
-  // Titles that hold a number. One as wide as the table stays, to be refused.
+  // Titles that hold a number. One that may be a spoilt row stays, to be refused.
   void take_titles() {
-    while (rows_.size() > 1 && rows_[0].has_words() && rows_[0].filled != layout_.width)
-      rows_ = rows_.subspan(1);
+    for (; rows_.size() > 1 && rows_[0].has_words(); rows_ = rows_.subspan(1)) {
+      const Record& first = rows_[0];
+      const bool is_sentence =
+          sample_.separator == ' ' && 2 * first.count(Sort::word) > first.filled && !rows_.back().has_words();
+      if (first.filled == layout_.width && !is_sentence) break;
+    }
   }
 
   // Lines the header up with the rows. False if it is a title after all.
@@ -143,7 +150,7 @@ class Finder {
              (classify(row.cells[0]) == Sort::word || (row.cells[0].quoted && !row.cells[1].quoted));
     };
     return std::all_of(rows_.begin(), rows_.end(), labelled) ||
-           (rows_.size() > 2 && layout_.width > 2 && sample_.separator != ' ' && first_column_counts());
+           (rows_.size() > 1 && (layout_.width > 2 || content_ == Content::vector) && first_column_counts());
   }
 
   // With no header, say what may still not be data.
@@ -178,7 +185,10 @@ class Finder {
   // The first cell that can be read in only one way decides for all.
   void find_decimal_mark() {
     const std::string_view body = std::string_view(source_->text).substr(layout_.body.offset());
-    if (body.find(',') == npos || (sample_.separator == ',' && body.find('"') == npos)) return;
+    const bool may_be_european = sample_.separator == ';' && layout_.width > 1;
+    if (sample_.separator == ',' ? body.find('"') == npos : body.find(',') == npos && !may_be_european)
+      return;
+    std::string_view pointed;
     std::optional<InputError> doubt;
     Records records = layout_.body;
     for (std::vector<Cell> row; records.next(row);) {
@@ -187,14 +197,19 @@ class Finder {
         if (point.has_value() != comma.has_value()) {
           layout_.decimal_mark = comma ? ',' : '.';
           if (comma) guess("commas are decimal marks, as in " + in_quotes(cell.text));
-          if (point && sample_.separator != ',')
-            guess("points are decimal marks, as in " + in_quotes(cell.text));
+          if (point && doubt)
+            guess("points are decimal marks, as in " + in_quotes(cell.text) + ", so commas mark thousands");
           return;
         }
-        if (!doubt && point != comma && cell.text.find(',') != npos) doubt = ambiguous(cell, records.line());
+        if (point == comma) continue;
+        if (cell.text.find(',') == npos)
+          pointed = cell.text;
+        else if (!doubt)
+          doubt = ambiguous(cell, records.line());
       }
     }
     if (doubt) throw InputError(*doubt);
+    if (!pointed.empty()) guess("points are decimal marks, as in " + in_quotes(pointed));
   }
 
   InputError ambiguous(const Cell& cell, size_t line) const {
