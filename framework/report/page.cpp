@@ -111,6 +111,14 @@ void Page::figures(const std::vector<Figure>& figures) {
   body_ += "</div>\n";
 }
 
+void Page::figures(const std::string& heading, const std::vector<Figure>& figures,
+                   const std::string& remark) {
+  if (figures.empty()) return;
+  body_ += "<h2>" + markup(heading) + "</h2>\n";
+  if (!remark.empty()) body_ += "<p class=\"soft\">" + markup(remark) + "</p>\n";
+  this->figures(figures);
+}
+
 void Page::code(const std::string& text) { body_ += "<pre>" + markup(text, longest_code) + "</pre>\n"; }
 
 std::string Page::html() const {

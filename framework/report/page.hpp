@@ -32,8 +32,11 @@ class Page {
   void heading(const std::string& text);
   void paragraph(const std::string& text);
   void table(const Table& table);
-  // These two are not in the text. Figures stand side by side where there is room.
+  // These are not in the text. Figures stand side by side where there is room.
   void figures(const std::vector<Figure>& figures);
+  // The same under a heading and a remark, unless there are none.
+  void figures(const std::string& heading, const std::vector<Figure>& figures,
+               const std::string& remark = "");
   void code(const std::string& text);
 
   std::string html() const;

@@ -27,6 +27,14 @@ struct Record {
   std::string model;  // YAML that repeats the run
 };
 
+// Whether it is an answer about the system, as Zeno and blocked are, and not a run that went wrong or was
+// cut.
+constexpr bool is_answer(engine::Termination termination) {
+  using engine::Termination;
+  return termination != Termination::diverged && termination != Termination::solver_failure &&
+         termination != Termination::timeout && termination != Termination::interrupted;
+}
+
 std::string to_json(const Record& record);
 
 }  // namespace saltus::report

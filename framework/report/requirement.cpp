@@ -29,7 +29,9 @@ std::string Requirement::shortfall(const Record& record) const {
   const double rounding =
       4 * std::numeric_limits<double>::epsilon() * std::max(std::abs(record.start), std::abs(found.min_at.t));
   std::string cause;
-  if (text_ == "certificate") {
+  if (!is_answer(record.termination)) {
+    cause = ending_text(record);
+  } else if (text_ == "certificate") {
     if (!findings.certificate)
       cause = "the plugin " + record.plugin + " gives no certificate";
     else if (!findings.certificate->holds)

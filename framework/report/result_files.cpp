@@ -3,6 +3,7 @@
 #include <fstream>
 
 #include "model/error.hpp"
+#include "report/run_report.hpp"
 
 namespace saltus::report {
 namespace fs = std::filesystem;
@@ -14,8 +15,7 @@ struct OwnFile {
 };
 
 constexpr std::array own_files{OwnFile{"result.json", "{\n  \"format\": "}, OwnFile{"trajectory.csv", "t,j"},
-                               OwnFile{"jumps.csv", "t,j,name"},
-                               OwnFile{"report.html", "<!DOCTYPE html>\n<!-- saltus -->"}};
+                               OwnFile{"jumps.csv", "t,j,name"}, OwnFile{"report.html", Page::opening}};
 
 bool is_ours(const fs::path& folder, const OwnFile& file) {
   std::error_code ignored;
@@ -46,9 +46,11 @@ const fs::path& checked(const fs::path& folder) {
 ResultFiles::ResultFiles(const fs::path& path, const engine::System& system)
     : folder_(checked(path)),
       csv_{system.layout, folder_.create("trajectory.csv"), folder_.create("jumps.csv"),
-           system.certificate.certify != nullptr} {}
+           system.certificate.certify != nullptr},
+      traces_(system.layout.states, system.layout.outputs) {}
 
 void ResultFiles::finish(const Record& record) {
+  folder_.create("report.html").write(run_report(record, traces_).html());
   folder_.create("result.json").write(to_json(record));
   folder_.commit();
 }

@@ -51,8 +51,7 @@ std::string zeno_text(const analysis::Findings& findings) {
                      : zeno.verdict == Verdict::instant_loop ? "endless jumps"
                      : zeno.reached                          ? "jumps accumulate"
                                                              : "jumps would accumulate";
-  if (!std::isnan(zeno.time)) text += " at t = " + rounded(zeno.time, 10);
-  if (zeno.time_error > 0) text += " ± " + rounded(zeno.time_error, 1);
+  text += " at " + zeno_time_text(zeno);
   if (!zeno.cycle.empty()) text += "; cycle: " + cycle_text(zeno);
   if (!zeno.components.empty()) text += "; components: " + listed(zeno.components, 6);
   return text;
@@ -84,6 +83,15 @@ std::string place_text(const analysis::HybridTime& place) {
   return fmt::format("t = {}, j = {}", rounded(place.t, 7), place.j);
 }
 
+std::string zeno_time_text(const analysis::Zeno& zeno) {
+  if (std::isnan(zeno.time)) return "an unknown time";
+  return "t = " + rounded(zeno.time, 10) + (zeno.time_error > 0 ? " ± " + rounded(zeno.time_error, 1) : "");
+}
+
+std::string_view status_text(Status status) {
+  return status == Status::holds ? "holds" : status == Status::broken ? "BROKEN" : "not checked";
+}
+
 std::string cycle_text(const analysis::Zeno& zeno) {
   constexpr size_t shown = 12;
   std::string text;
@@ -111,11 +119,8 @@ std::string certificate_text(const analysis::Certificate& certificate) {
 std::string conditions_text(const analysis::Certificate& certificate) {
   std::string text = "Certificate: " + printable(certificate_text(certificate)) + "\n";
   for (const analysis::Condition& c : certificate.conditions) {
-    const char* status = c.status == Status::holds    ? "holds"
-                         : c.status == Status::broken ? "BROKEN"
-                                                      : "not checked";
     const std::string margin = std::isnan(c.margin) ? "" : " (margin " + rounded(c.margin) + ")";
-    text += fmt::format("  {:<12} {}{}\n", status, printable(c.statement), margin);
+    text += fmt::format("  {:<12} {}{}\n", status_text(c.status), printable(c.statement), margin);
   }
   for (const analysis::Claim& claim : certificate.claims)
     if (claim.kind != analysis::Claim::Kind::measure)

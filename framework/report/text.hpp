@@ -18,6 +18,9 @@ std::string_view ending(engine::Termination termination);
 std::string ending_text(const Record& record);
 // "t = 0.25, j = 3"
 std::string place_text(const analysis::HybridTime& place);
+// "t = 4 ± 2e-09"
+std::string zeno_time_text(const analysis::Zeno& zeno);
+std::string_view status_text(analysis::Status status);
 // "bounce", or "fill → drain"
 std::string cycle_text(const analysis::Zeno& zeno);
 // "holds", or what is wrong with it.

@@ -39,12 +39,6 @@ report::Record record(const loader::Loaded& loaded, const Result& result);
 // Empty if the plugin gives no guarantees.
 std::optional<analysis::Certificate> check_certificate(const loader::Loaded& loaded);
 
-// Whether it is an answer about the system, as Zeno and blocked are, and not a run that went wrong or was
-// cut.
-constexpr bool is_answer(engine::Termination termination) {
-  using engine::Termination;
-  return termination != Termination::diverged && termination != Termination::solver_failure &&
-         termination != Termination::timeout && termination != Termination::interrupted;
-}
+using report::is_answer;
 
 }  // namespace saltus::simulation

@@ -1,8 +1,9 @@
 #include "simulation/simulate.hpp"
 
-#include "cli/exit_status.hpp"
 #include "cli/model_arguments.hpp"
+#include "cli/requirements.hpp"
 #include "report/progress.hpp"
+#include "report/text.hpp"
 
 namespace saltus::cli {
 namespace {
@@ -25,7 +26,9 @@ class Simulate : public Command {
     const std::unique_ptr<loader::Loaded> loaded = loader.load(model_.document());
     const report::Record record = simulation::record(*loaded, simulate(*loaded));
     std::fputs((json_ ? report::to_json(record) : summary(*loaded, record)).c_str(), stdout);
-    return exit_status(record, requirements);
+    if (report::is_answer(record.termination)) return check(record, requirements);
+    complain(report::ending_text(record));
+    return record.termination == engine::Termination::interrupted ? interrupted : failed;
   }
 
  private:

@@ -1,0 +1,141 @@
+#include <charconv>
+#include <cmath>
+#include <fstream>
+
+#include "model/error.hpp"
+#include "report/stored.hpp"
+#include "report/strings.hpp"
+
+namespace saltus::report {
+namespace {
+
+// One row at a time of a table as CsvWriter writes it.
+class Table {
+ public:
+  explicit Table(std::filesystem::path path) : path_(std::move(path)), file_(path_, std::ios::binary) {
+    if (!file_)
+      throw model::InputError("cannot read " + path_.string() + ": " +
+                              std::generic_category().message(errno));
+    if (!next()) fail("the file is empty");
+    columns_ = cells_.size();
+  }
+
+  bool next() {
+    if (!std::getline(file_, line_)) return false;
+    ++number_;
+    cells_.clear();
+    for (std::string more; !split(); line_.append("\n").append(more))
+      if (line_.size() > longest_name || !std::getline(file_, more)) fail("a quotation is not closed");
+    if (file_.eof()) fail("the row is cut short");
+    if (columns_ > 0 && cells_.size() != columns_)
+      fail("expected " + std::to_string(columns_) + " cells, found " + std::to_string(cells_.size()));
+    return true;
+  }
+
+  size_t columns() const { return columns_; }
+  // As it stands in the file, with any quotes.
+  std::string_view cell(size_t column) const { return cells_[column]; }
+
+  template <class Number>
+  Number number(size_t column) const {
+    const std::string_view text = cells_[column];
+    Number value{};
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+    if (error != std::errc{} || end != text.data() + text.size())
+      fail("expected a number in column " + std::to_string(column + 1) + ", found '" +
+           printable(shortened(text, 40)) + "'");
+    return value;
+  }
+  double optional_number(size_t column) const {
+    return column < columns_ && !cells_[column].empty() ? number<double>(column) : engine::not_a_number;
+  }
+
+  [[noreturn]] void fail(const std::string& cause) const {
+    throw model::InputError(path_.string() + ": row " + std::to_string(number_) + ": " + cause);
+  }
+
+ private:
+  static constexpr size_t longest_name = size_t{1} << 26;
+
+  // False if the line ends inside quotes. It goes on from where it stopped once the line has grown.
+  bool split() {
+    if (!quoted_) ends_.clear(), scanned_ = 0;
+    for (; scanned_ < line_.size(); ++scanned_) {
+      quoted_ = quoted_ != (line_[scanned_] == '"');
+      if (line_[scanned_] == ',' && !quoted_) ends_.push_back(scanned_);
+    }
+    if (quoted_) return false;
+    ends_.push_back(line_.size() - (line_.ends_with('\r') ? 1 : 0));
+    size_t start = 0;
+    for (const size_t end : ends_) cells_.emplace_back(line_.data() + start, end - start), start = end + 1;
+    return true;
+  }
+
+  std::filesystem::path path_;
+  std::ifstream file_;
+  std::string line_;
+  std::vector<size_t> ends_;
+  std::vector<std::string_view> cells_;
+  size_t number_ = 0, columns_ = 0, scanned_ = 0;
+  bool quoted_ = false;
+};
+
+const std::string mismatch = "; it is cut short, or not from the same run as result.json";
+
+void read_trajectory(Table table, const Record& record, RowSink& sink, const std::atomic<bool>& interrupt) {
+  std::vector<std::map<std::string, int32_t, std::less<>>> known;
+  for (const analysis::Automaton& automaton : record.findings.automata) {
+    auto& indices = known.emplace_back();
+    for (size_t m = 0; m < automaton.modes.size(); ++m) indices.emplace(csv_text(automaton.modes[m].name), m);
+  }
+  const size_t size = engine::Layout::extent(record.states) + engine::Layout::extent(record.outputs);
+  if (table.columns() != 2 + known.size() + size)
+    table.fail("expected " + std::to_string(2 + known.size() + size) + " columns, as result.json declares");
+  std::vector<int32_t> modes(known.size());
+  std::vector<double> values(size);
+  Row row{-std::numeric_limits<double>::max(), 0, modes, values};
+  while (!interrupt && table.next()) {
+    const auto t = table.number<double>(0);
+    const auto j = table.number<int64_t>(1);
+    if (!(t >= row.t) || std::isinf(t) || j < row.j || j > record.j) table.fail("t and j are out of order");
+    row.t = t, row.j = j;
+    for (size_t a = 0; a < modes.size(); ++a) {
+      const auto found = known[a].find(table.cell(2 + a));
+      if (found == known[a].end())
+        table.fail("result.json does not know the mode in column " + std::to_string(3 + a));
+      modes[a] = found->second;
+    }
+    for (size_t k = 0; k < size; ++k) values[k] = table.number<double>(2 + modes.size() + k);
+    sink.row(row);
+  }
+  // A run that failed may have been unable to give its last row.
+  if (!interrupt && is_answer(record.termination) && (row.t != record.t || row.j != record.j))
+    table.fail("the table does not end at t = " + exact(record.t) + ", j = " + std::to_string(record.j) +
+               mismatch);
+}
+
+void read_jumps(Table table, const Record& record, RowSink& sink, const std::atomic<bool>& interrupt) {
+  if (table.columns() < 4) table.fail("expected the columns t, j, name and interval");
+  int64_t j = 0;
+  while (!interrupt && table.next()) {
+    if (table.number<int64_t>(1) != ++j) table.fail("expected j = " + std::to_string(j));
+    sink.jump({table.number<double>(0),
+               j,
+               table.cell(2),
+               table.optional_number(3),
+               {table.optional_number(4), table.optional_number(5)}});
+  }
+  if (!interrupt && is_answer(record.termination) && j != record.j)
+    table.fail("the table does not end at j = " + std::to_string(record.j) + mismatch);
+}
+
+}  // namespace
+
+bool read_rows(const std::filesystem::path& folder, const Record& record, RowSink& sink,
+               const std::atomic<bool>& interrupt) {
+  read_trajectory(Table(folder / "trajectory.csv"), record, sink, interrupt);
+  read_jumps(Table(folder / "jumps.csv"), record, sink, interrupt);
+  return !interrupt;
+}
+
+}  // namespace saltus::report

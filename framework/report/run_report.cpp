@@ -1,0 +1,177 @@
+#include "report/run_report.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "report/strings.hpp"
+#include "report/text.hpp"
+
+namespace saltus::report {
+namespace {
+
+using analysis::Claim;
+using analysis::Trend;
+
+constexpr size_t largest_page = 1'900'000;
+
+std::string cell(double value, int digits = 4) { return std::isnan(value) ? "–" : rounded(value, digits); }
+
+void add_zeno(Page& page, const Record& record) {
+  const analysis::Zeno& zeno = record.findings.zeno;
+  if (!zeno.piles_up()) return;
+  page.heading("Where the jumps pile up");
+  std::string text = "They pile up at " + zeno_time_text(zeno) + ".";
+  if (!zeno.cycle.empty()) text += " The cycle of jumps that repeats is: " + cycle_text(zeno) + ".";
+  if (!zeno.components.empty()) text += " It involves the components " + listed(zeno.components, 20) + ".";
+  if (zeno.law == engine::Zeno::Law::power)
+    text +=
+        fmt::format(" The k-th cycle lasts about k^-{}, a series with a finite sum.", rounded(zeno.exponent));
+  if (!std::isnan(zeno.ratio) && zeno.verdict == analysis::Verdict::zeno)
+    text += fmt::format(" The contraction ratio is {}: {} that fraction of the one before.",
+                        rounded(zeno.ratio, 6),
+                        zeno.law == engine::Zeno::Law::power ? "the last cycle lasted" : "each cycle lasts");
+  if (!zeno.reached) text += " The run ended before that time, so it is an extrapolation.";
+  if (zeno.continued) text += " The run went on past that point.";
+  page.paragraph(text);
+}
+
+std::string trend_text(const analysis::Intervals& found) {
+  if (found.trend == Trend::unknown) return "There are too few to show a trend.";
+  if (found.trend == Trend::steady) return "They show no trend.";
+  return fmt::format("They {} by about {}% from one to the next.",
+                     found.trend == Trend::shrinking ? "shrink" : "grow",
+                     rounded(100 * std::abs(found.ratio - 1), 2));
+}
+
+std::vector<std::string> interval_row(const std::string& name, const analysis::Intervals& found) {
+  std::vector<std::string> row{name, counted(found.jumps), cell(found.min), cell(found.min_at.t, 6)};
+  for (const double quantile : found.quantiles) row.push_back(cell(quantile));
+  row.insert(row.end(), {cell(found.max),
+                         found.trend == Trend::unknown ? "–" : std::string(analysis::name(found.trend))});
+  return row;
+}
+
+void add_intervals(Page& page, const analysis::InterJump& found) {
+  if (found.jumps < 2) return;
+  page.heading("Times between jumps");
+  if (found.max == 0) {
+    Table table{{"jump", "taken"}};
+    for (const analysis::NamedIntervals& named : found.by_name)
+      table.rows.push_back({named.name, counted(named.jumps)});
+    page.paragraph("All " + counted(found.jumps, "jump") + " come at one instant.");
+    return page.table(table);
+  }
+  page.paragraph(fmt::format("The least is {} (at {}), the median {} and the greatest {} (at {}). {}",
+                             rounded(found.min), place_text(found.min_at), rounded(found.quantiles[2]),
+                             rounded(found.max), place_text(found.max_at), trend_text(found)));
+  page.paragraph(
+      fmt::format("The average dwell time is {0}, with a chatter bound of {1}: no span of length T in this "
+                  "run holds more than {1} + T/{0} jumps.",
+                  rounded(found.mean), rounded(found.chatter_bound)));
+  Table table{{"jump", "taken", "least", "at t", "5%", "25%", "median", "75%", "95%", "greatest", "trend"}};
+  if (found.by_name.size() > 1) table.rows.push_back(interval_row("any jump", found));
+  for (const analysis::NamedIntervals& named : found.by_name)
+    table.rows.push_back(interval_row(named.name, named));
+  page.table(table);
+  if (found.by_name.size() > 1)
+    page.paragraph("A named row gives the times from one jump of that name to the next of that name.");
+}
+
+void add_modes(Page& page, const Record& record) {
+  const analysis::Findings& findings = record.findings;
+  const double duration = record.t - record.start;
+  if (!(duration > 0) || (findings.automata.empty() && findings.sliding_time == 0)) return;
+  const auto share = [duration](double time) { return fmt::format("{:.1f}%", 100 * time / duration); };
+  page.heading(findings.automata.empty() ? "Sliding" : "Time in each mode");
+  Table table{{"mode", "time", "share", ""}};
+  for (const analysis::Automaton& automaton : findings.automata)
+    for (const analysis::ModeTime& mode : automaton.modes)
+      table.rows.push_back({(automaton.name.empty() ? "" : automaton.name + ": ") + mode.name,
+                            rounded(mode.time, 6), share(mode.time),
+                            mode.name == automaton.mode ? "at the end" : ""});
+  page.table(table);
+  page.paragraph(
+      findings.sliding_time == 0
+          ? "The state never slides along a surface."
+          : fmt::format(
+                "The state slides along a surface, or rests on one, for a time of {} ({} of the run).",
+                rounded(findings.sliding_time, 6), share(findings.sliding_time)));
+}
+
+std::string claim_status(const Claim& claim) {
+  if (claim.kind == Claim::Kind::measure) return "measured";
+  if (claim.proved)
+    return claim.first_broken ? "proved, but BROKEN" : claim.worst ? "proved, and kept" : "proved";
+  return claim.first_broken ? "not proved, and broken" : claim.worst ? "not proved, but kept" : "not proved";
+}
+
+void add_certificate(Page& page, const analysis::Certificate& certificate) {
+  page.heading("Certificate");
+  Table conditions{{"condition", "margin", "status"}},
+      claims{{"claim", "status", "observed", "bound", "where"}};
+  for (const analysis::Condition& condition : certificate.conditions)
+    conditions.rows.push_back(
+        {condition.statement, cell(condition.margin), std::string(status_text(condition.status))});
+  std::string breaks;
+  for (const Claim& claim : certificate.claims) {
+    const analysis::Reading worst = claim.worst.value_or(analysis::Reading{});
+    claims.rows.push_back({claim.statement, claim_status(claim), cell(worst.observed, 6),
+                           cell(worst.bound, 6), claim.worst ? place_text(worst) : "–"});
+    if (const auto& first = claim.first_broken)
+      breaks += fmt::format("“{}” is first broken at {}, with {} against {}. ", claim.statement,
+                            place_text(*first), rounded(first->observed, 7), rounded(first->bound, 7));
+  }
+  page.table(conditions);
+  if (claims.rows.empty()) return;
+  page.paragraph(
+      "Each bound is shown where the run comes nearest to it or goes furthest past it, and each measure at "
+      "its greatest.");
+  page.table(claims);
+  if (!breaks.empty()) page.paragraph(breaks);
+}
+
+void add_provenance(Page& page, const Record& record) {
+  page.heading("To repeat the run");
+  std::vector<std::string> versions, counters;
+  for (const auto& [name, version] : record.versions) versions.push_back(name + " " + version);
+  for (const auto& [name, value] : record.stats)
+    counters.push_back(name + " " + rounded(value, name == "seconds" ? 3 : 15));
+  page.paragraph(fmt::format("Solver: {}, with rtol {} and atol {}. Versions: {}.", record.method,
+                             exact(record.rtol), exact(record.atol), listed(versions, 20)));
+  page.paragraph("Counters: " + listed(counters, 40) + ".");
+  page.paragraph("The model, with every default written out, is under “model” in result.json.");
+  page.code(record.model);
+}
+
+Page findings_of(const Record& record) {
+  Page page(record.name,
+            fmt::format("A run of the plugin {} from t = {} to t = {}, with {}.", record.plugin,
+                        rounded(record.start, 10), rounded(record.t, 10), counted(record.j, "jump")));
+  page.answers(answers(record));
+  add_zeno(page, record);
+  add_intervals(page, record.findings.inter_jump);
+  add_modes(page, record);
+  if (record.findings.certificate) add_certificate(page, *record.findings.certificate);
+  return page;
+}
+
+}  // namespace
+
+Page run_report(const Record& record, Traces& traces) {
+  for (size_t columns = full_detail;; columns /= 2) {
+    Page page = findings_of(record);
+    page.figures("Jumps", traces.jump_figures(record, columns));
+    page.figures("Modes", traces.mode_figures(record, columns));
+    page.figures(
+        "States and outputs", traces.value_figures(record, columns),
+        traces.is_sparse()
+            ? "Straight lines join the rows of trajectory.csv, and those are few. For smooth curves, "
+              "set output.every to a short time."
+            : "");
+    add_provenance(page, record);
+    if (columns < 4 || page.html().size() < largest_page) return page;
+  }
+}
+
+}  // namespace saltus::report

@@ -1,0 +1,20 @@
+// Reads a result folder back. A file that is missing or damaged throws model::InputError.
+#pragma once
+
+#include <atomic>
+#include <filesystem>
+
+#include "report/record.hpp"
+#include "report/rows.hpp"
+
+namespace saltus::report {
+
+// All of the Record but its final state and outputs.
+Record read_record(const std::filesystem::path& folder);
+
+// Gives the sink the rows of trajectory.csv and then those of jumps.csv, and checks that they are the
+// record's. Returns false if it was interrupted.
+bool read_rows(const std::filesystem::path& folder, const Record& record, RowSink& sink,
+               const std::atomic<bool>& interrupt);
+
+}  // namespace saltus::report
