@@ -1,0 +1,299 @@
+#include "engine/watch.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/shape.hpp"
+
+namespace saltus::engine {
+namespace {
+
+// Neither is a simple fraction, so that samples cannot stay in step with a periodic guard.
+constexpr double growth = 2.718, cut = 0.4859;
+
+// After this many splits, rounding is a likelier cause than shape.
+constexpr int patience = 6;
+
+}  // namespace
+
+Watch::Watch(const System& system, Field& field, State& state)
+    : x(state.x),
+      field_(field),
+      state_(state),
+      bracket_(field, state),
+      pulses_(system, field, state),
+      x_(state.x),
+      z_(state.z) {
+  samples_.reserve(32);
+  free_.reserve(32);
+  storage_.reserve(8);
+}
+
+double* Watch::spare() {
+  if (free_.empty()) {
+    constexpr size_t batch = 16;
+    double* block = storage_.emplace_back(batch * z_.size()).data();
+    for (size_t k = 0; k < batch; ++k) free_.push_back(block + k * z_.size());
+  }
+  double* values = free_.back();
+  free_.pop_back();
+  return values;
+}
+
+void Watch::begin(bool familiar) {
+  for (const Sample& sample : samples_) free_.push_back(sample.z);
+  samples_.assign(1, {0, spare()});
+  std::copy(state_.z.begin(), state_.z.end(), samples_[0].z);
+  cursor_ = 0;
+  doubts_ = 0;
+  wall_ = forever;
+  if (!familiar) reach_ = 0;
+}
+
+// If a guard is undefined there, the sample goes to the last point at which none is, and later ones are dropped.
+void Watch::add(solvers::Stepper& step, double tau) {
+  double* values = spare();
+  if (tau != step.to) step.interpolate(tau, x_.data());
+  field_.watch(tau, tau == step.to ? step.end() : x_.data(), values);
+  size_t place = samples_.size();
+  while (samples_[place - 1].tau > tau) --place;
+  if (std::any_of(values, values + field_.watched(), [](double value) { return std::isnan(value); })) {
+    const Sample before = samples_[place - 1];
+    bracket_.close(step, before.tau, before.z, tau, values, true);
+    for (; samples_.size() > place; samples_.pop_back()) free_.push_back(samples_.back().z);
+    tau = wall_ = bracket_.near.tau;
+    beyond_wall_ = bracket_.far.tau;
+    std::copy(bracket_.near.z.begin(), bracket_.near.z.end(), values);
+    if (tau == before.tau) return free_.push_back(values);
+  }
+  samples_.insert(samples_.begin() + static_cast<ptrdiff_t>(place), {tau, values});
+}
+
+void Watch::accept() {
+  const double width = samples_[cursor_ + 1].tau - tau();
+  // A sample very near the next would magnify rounding in the stencil.
+  const bool crowded = cursor_ > 0 && width < 1e-3 * (tau() - samples_[cursor_ - 1].tau);
+  if (crowded || cursor_ == Stencil::size - 2) {
+    const auto old = samples_.begin() + static_cast<ptrdiff_t>(crowded ? cursor_ : 0);
+    free_.push_back(old->z);
+    samples_.erase(old);
+  } else {
+    ++cursor_;
+  }
+  if (!crowded) reach_ = std::max(growth * width, refined_ ? 0 : reach_);
+  const bool forget_noise = !doubted_ && std::exchange(doubts_, 0) >= patience;
+  for (size_t i = 0; i < field_.guard_count; ++i) {
+    Surface& surface = state_.surfaces[i];
+    const double value = z()[i];
+    if (std::abs(value) < 1e300) surface.peak = std::max(surface.peak, std::abs(value));
+    if (state_.signs[i] * value > surface.band) surface.band = Surface::left;
+    if (forget_noise) surface.noise = 0;
+  }
+}
+
+void Watch::move_to(double tau, const std::vector<double>& values) {
+  if (cursor_ + 1 == samples_.size() || tau < samples_[cursor_ + 1].tau) {
+    if (tau > this->tau()) samples_.insert(samples_.begin() + static_cast<ptrdiff_t>(cursor_ + 1), {tau, spare()});
+  }
+  const bool moves = tau > this->tau();
+  std::copy(values.begin(), values.end(), samples_[cursor_ + (moves ? 1 : 0)].z);
+  const double reach = reach_;
+  if (moves) accept();
+  reach_ = std::max(reach, reach_);
+}
+
+void Watch::measure_noise(solvers::Stepper& step, const Sample& sample) {
+  step.interpolate(sample.tau, x_.data());
+  const saltus_point p = field_.point(sample.tau, x_.data());
+  field_.guards(p, z_.data());
+  field_.measure_noise(p, z_.data());
+}
+
+bool Watch::is_resolved(const solvers::Stepper& step, bool noise_known) const {
+  const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
+  const auto all_guards = [&](auto shape_of) {
+    for (size_t i = 0; i < field_.watched(); ++i) {
+      const Surface& surface = state_.surfaces[i];
+      if (surface.band == Surface::pinned) continue;
+      const Shape shape = shape_of(i);
+      const double before = clearance(state_, i, a.z[i]), after = clearance(state_, i, b.z[i]);
+      // One that ends within its band may have left it and come back.
+      if (shape.stays_clear(before, after) && after > 2 * surface.band) continue;
+      if (shape.is_monotone(a.z[i], b.z[i])) continue;
+      const double noise = std::max({surface.band, noise_known ? surface.noise : 0, 0.0});
+      if (!(std::max(shape.sag, shape.twist) <= 32 * noise)) return false;
+    }
+    return true;
+  };
+  if (const solvers::Polynomials series = step.guards(); series.coefficients != nullptr) {
+    const double unit = 1 / (step.to - step.from);
+    const double from = (a.tau - step.from) * unit, to = (b.tau - step.from) * unit;
+    return all_guards([&](size_t i) {
+      return polynomial_shape(series.coefficients + i * (series.order + 1), series.order, from, to, state_.signs[i]);
+    });
+  }
+  std::array<const Sample*, Stencil::size> s{&a, &b};
+  std::array<double, Stencil::size> times{a.tau, b.tau};
+  for (size_t k = 2, left = cursor_, right = cursor_ + 2; k < s.size(); ++k) {
+    const bool behind = right == samples_.size() ||
+                        (left > 0 && a.tau - samples_[left - 1].tau < samples_[right].tau - b.tau);
+    s[k] = &samples_[behind ? --left : right++];
+    times[k] = s[k]->tau;
+  }
+  const Stencil stencil(times);
+  return all_guards([&](size_t i) { return stencil.shape({a.z[i], b.z[i], s[2]->z[i], s[3]->z[i], s[4]->z[i]}); });
+}
+
+// Where to sample next, if the interval ahead of the cursor cannot be trusted yet.
+std::optional<double> Watch::doubt(solvers::Stepper& step) {
+  const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
+  const double width = b.tau - a.tau, middle = a.tau + cut * width;
+  if (width <= 8 * epsilon * std::max(b.tau, epsilon * (step.to - step.from))) return std::nullopt;
+  if (step.guards().coefficients == nullptr && samples_.size() < Stencil::size) return middle;
+  if (!is_resolved(step, false)) {
+    doubted_ = true;
+    if (++doubts_ >= patience) measure_noise(step, a);
+    if (doubts_ < patience || !is_resolved(step, true)) {
+      refined_ = true;
+      return middle;
+    }
+    refined_ = false;
+  }
+  return pulses_.find(step, a.tau, a.z, b.tau, b.z);
+}
+
+bool Watch::has_crossing(solvers::Stepper& step) {
+  const Sample& b = samples_[cursor_ + 1];
+  bool found = false, measured = false;
+  for (size_t i = 0; i < field_.watched(); ++i) {
+    if (!is_past(state_, i, b.z[i])) continue;
+    Surface& surface = state_.surfaces[i];
+    // A guard's rounding may have grown since its band was set.
+    if (surface.on() && !std::exchange(measured, true)) measure_noise(step, b);
+    if (surface.on() && std::abs(b.z[i]) <= surface.noise)
+      surface.band = 2 * surface.noise;
+    else
+      found = true;
+  }
+  return found;
+}
+
+Watch::Found Watch::next(solvers::Stepper& step, double window) {
+  crossings.clear();
+  if (field_.watched() == 0) {
+    samples_[0].tau = step.to;
+    return Found::nothing;
+  }
+  while (true) {
+    if (cursor_ + 1 == samples_.size()) {
+      if (tau() >= wall_) return meet_wall(step, window);
+      if (tau() >= step.to) return Found::nothing;
+      if (reach_ == 0) reach_ = 1e-4 * (step.to - step.from);
+      const double ahead = std::max(reach_, 16 * epsilon * tau());
+      const bool whole = step.guards().coefficients != nullptr || tau() + 1.3 * ahead >= step.to;
+      refined_ = doubted_ = false;
+      add(step, whole ? step.to : tau() + ahead);
+    } else if (const auto inside = doubt(step)) {
+      add(step, *inside);
+    } else if (has_crossing(step)) {
+      return locate(step, window);
+    } else {
+      accept();
+    }
+  }
+}
+
+// Sets x to the far end of the bracket. A state that changes sign within a tight one is zero, to rounding.
+bool Watch::take_state(solvers::Stepper& step) {
+  x = bracket_.state_at(step, bracket_.far);
+  if (!bracket_.is_tight()) return false;
+  const std::vector<double>& before = bracket_.state_at(step, bracket_.near);
+  bool snapped = false;
+  for (size_t i = 0; i < x.size(); ++i) {
+    if (x[i] == 0 || sign_of(before[i]) == sign_of(x[i])) continue;
+    x[i] = 0;
+    snapped = true;
+  }
+  return snapped;
+}
+
+// A guard that grows as it nears its change of sign does not pass through zero there.
+bool Watch::is_pole(solvers::Stepper& step, size_t guard) {
+  const double size = std::abs(bracket_.near.z[guard]);
+  if (!bracket_.is_tight() || std::min(size, std::abs(bracket_.far.z[guard])) <= 1e-6 * state_.surfaces[guard].peak)
+    return false;
+  const double earlier = std::max(step.from, bracket_.near.tau - 1e-6 * (step.to - step.from));
+  step.interpolate(earlier, x_.data());
+  field_.watch(earlier, x_.data(), z_.data());
+  return std::abs(z_[guard]) < size;
+}
+
+Watch::Found Watch::locate(solvers::Stepper& step, double window) {
+  const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
+  bracket_.close(step, a.tau, a.z, b.tau, b.z, false);
+  const std::vector<double>& values = bracket_.far.z;
+  if (std::any_of(values.begin(), values.begin() + static_cast<ptrdiff_t>(field_.watched()),
+                  [](double value) { return std::isnan(value); })) {
+    add(step, bracket_.far.tau);
+    return next(step, window);
+  }
+  bool only_leaving = true;
+  for (size_t i = 0; i < field_.watched(); ++i) {
+    if (!is_past(state_, i, values[i])) continue;
+    const int8_t from = state_.signs[i];
+    const bool on = state_.surfaces[i].on();
+    only_leaving = only_leaving && on;
+    crossings.push_back({i, from, sign_of(values[i] != 0 ? values[i] : b.z[i]), on || !is_pole(step, i), on && from != 0});
+  }
+  take_state(step);
+  double when = bracket_.far.tau;
+  if (only_leaving && when <= 4 * epsilon * epsilon * b.tau) {
+    when = 0;
+    x = state_.x;
+  }
+  join(a, b, values.data(), std::min(window, 1e-3 * when));
+  move_to(when, values);
+  return Found::crossing;
+}
+
+// A guard may reach zero just where it, or another, ceases to be defined.
+Watch::Found Watch::meet_wall(solvers::Stepper& step, double window) {
+  bracket_.near.tau = wall_;
+  bracket_.far.tau = beyond_wall_;
+  bracket_.near.has_x = bracket_.far.has_x = false;
+  field_.watch(beyond_wall_, bracket_.state_at(step, bracket_.far).data(), z_.data());
+  std::vector<double>& values = bracket_.far.z;
+  values = z_;
+  if (take_state(step))
+    field_.guards(field_.point(wall_, x.data()), values.data());
+  else
+    x = bracket_.state_at(step, bracket_.near);
+  for (size_t i = field_.watched(); i-- > 0;) {
+    if (std::isnan(z_[i])) undefined_guard = i;
+    if (is_past(state_, i, values[i]))
+      crossings.push_back({i, state_.signs[i], sign_of(std::isnan(z_[i]) ? values[i] : z_[i])});
+  }
+  gather(window);
+  if (crossings.empty()) return Found::undefined;
+  for (size_t i = 0; i < field_.watched(); ++i)
+    if (std::isnan(values[i])) values[i] = z()[i];
+  move_to(wall_, values);
+  return Found::crossing;
+}
+
+void Watch::gather(double window) {
+  if (cursor_ > 0) join(samples_[cursor_ - 1], samples_[cursor_], z(), std::min(window, 1e-3 * tau()));
+}
+
+void Watch::join(const Sample& a, const Sample& b, const double* values, double window) {
+  const double share = window / (b.tau - a.tau);
+  const size_t known = crossings.size();
+  for (size_t i = 0; i < field_.guard_count; ++i) {
+    if (state_.surfaces[i].on() || !is_past(state_, i, values[i] + share * (b.z[i] - a.z[i]))) continue;
+    if (std::none_of(crossings.begin(), crossings.begin() + static_cast<ptrdiff_t>(known),
+                     [&](const Crossing& crossing) { return crossing.guard == i; }))
+      crossings.push_back({i, state_.signs[i], static_cast<int8_t>(-state_.signs[i])});
+  }
+}
+
+}  // namespace saltus::engine

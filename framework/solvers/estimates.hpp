@@ -1,0 +1,37 @@
+// Cheap estimates of an ODE's time scales. None assumes a unit of time.
+#pragma once
+
+#include <cmath>
+#include <limits>
+#include <vector>
+
+#include "solvers/stepper.hpp"
+
+namespace saltus::solvers {
+
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+inline bool all_finite(const double* v, size_t n) {
+  double zero = 0;
+  for (size_t i = 0; i < n; ++i) zero += 0 * v[i];
+  return zero == 0;
+}
+
+// Whether a step of h from tau is lost in rounding.
+inline bool collapsed(double tau, double h) { return !(h > 2 * epsilon * tau + 1e-300); }
+
+class Estimates {
+ public:
+  explicit Estimates(Ode& ode) : ode_(ode), x_(ode.size), f_(ode.size) {}
+
+  // A first step for a method of this order, where f is the flow at x.
+  double first_step(double tau, const double* x, const double* f, double room, Tolerance tolerance, int order);
+  // Of the flow's Jacobian, by a power iteration that goes on from call to call.
+  double spectral_radius(double tau, const double* x, Tolerance tolerance);
+
+ private:
+  Ode& ode_;
+  std::vector<double> x_, f_, base_, direction_;
+};
+
+}  // namespace saltus::solvers

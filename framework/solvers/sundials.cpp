@@ -1,0 +1,111 @@
+#include "solvers/sundials.hpp"
+
+#include <nvector/nvector_serial.h>
+
+#include <cmath>
+#include <stdexcept>
+#include <string>
+
+namespace saltus::solvers::sundials {
+namespace {
+
+// z[i] = element(i). Vector code costs more to enter than a short loop does to run.
+template <class Element>
+[[gnu::target_clones("avx2", "default")]] void fill_long(double* z, sunindextype n, Element element) {
+  for (sunindextype i = 0; i < n; ++i) z[i] = element(i);
+}
+
+template <class Element>
+void fill(N_Vector z, Element element) {
+  const sunindextype n = NV_LENGTH_S(z);
+  double* out = data(z);
+  if (n >= 16) return fill_long(out, n, element);
+  for (sunindextype i = 0; i < n; ++i) out[i] = element(i);
+}
+
+void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
+  fill(z, [=, x = data(x), y = data(y)](sunindextype i) { return a * x[i] + b * y[i]; });
+}
+
+void scale(double c, N_Vector x, N_Vector z) {
+  fill(z, [=, x = data(x)](sunindextype i) { return c * x[i]; });
+}
+
+void constant(double c, N_Vector z) {
+  fill(z, [=](sunindextype) { return c; });
+}
+
+void absolute(N_Vector x, N_Vector z) {
+  fill(z, [x = data(x)](sunindextype i) { return std::abs(x[i]); });
+}
+
+void inverse(N_Vector x, N_Vector z) {
+  fill(z, [x = data(x)](sunindextype i) { return 1 / x[i]; });
+}
+
+void add_constant(N_Vector x, double c, N_Vector z) {
+  fill(z, [=, x = data(x)](sunindextype i) { return x[i] + c; });
+}
+
+double rms_norm(N_Vector x, N_Vector weights) {
+  const sunindextype n = NV_LENGTH_S(x);
+  const double *v = data(x), *w = data(weights);
+  double even = 0, odd = 0;
+  sunindextype i = 0;
+  for (; i + 1 < n; i += 2) {
+    even += (v[i] * w[i]) * (v[i] * w[i]);
+    odd += (v[i + 1] * w[i + 1]) * (v[i + 1] * w[i + 1]);
+  }
+  if (i < n) even += (v[i] * w[i]) * (v[i] * w[i]);
+  return std::sqrt((even + odd) / static_cast<double>(n));
+}
+
+int linear_combination(int count, double* c, N_Vector* x, N_Vector z) {
+  scale(c[0], x[0], z);
+  for (int k = 1; k < count; ++k) linear_sum(1, z, c[k], x[k], z);
+  return 0;
+}
+
+int scale_add_each(int count, double* a, N_Vector x, N_Vector* y, N_Vector* z) {
+  for (int k = 0; k < count; ++k) linear_sum(a[k], x, 1, y[k], z[k]);
+  return 0;
+}
+
+int scale_each(int count, double* c, N_Vector* x, N_Vector* z) {
+  for (int k = 0; k < count; ++k) scale(c[k], x[k], z[k]);
+  return 0;
+}
+
+}  // namespace
+
+void check(int code, const char* call) {
+  if (code < 0) throw std::runtime_error(std::string(call) + " failed with code " + std::to_string(code));
+}
+
+Owned<SUNContext> make_context() {
+  SUNContext context = nullptr;
+  check(SUNContext_Create(nullptr, &context), "SUNContext_Create");
+  return own(context);
+}
+
+Owned<N_Vector> make_vector(size_t size, SUNContext context) {
+  auto vector = own(N_VNew_Serial(static_cast<sunindextype>(size), context));
+  auto& operations = *vector->ops;
+  operations.nvlinearsum = linear_sum;
+  operations.nvscale = scale;
+  operations.nvconst = constant;
+  operations.nvabs = absolute;
+  operations.nvinv = inverse;
+  operations.nvaddconst = add_constant;
+  operations.nvwrmsnorm = rms_norm;
+  operations.nvlinearcombination = linear_combination;
+  operations.nvscaleaddmulti = scale_add_each;
+  operations.nvscalevectorarray = scale_each;
+  return vector;
+}
+
+double* data(N_Vector vector) { return NV_DATA_S(vector); }
+
+void silence(void* cvode) { check(CVodeSetErrFile(cvode, nullptr), "CVodeSetErrFile"); }
+
+}  // namespace saltus::solvers::sundials

@@ -1,0 +1,168 @@
+// An adaptive Taylor method of fixed order. The step keeps the last two terms of every state, and of every guard,
+// within the tolerance, so each guard is a polynomial over it. Where no series exists, as at sqrt(0) or while
+// sliding, DOP853 takes the rest of the flow.
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "solvers/estimates.hpp"
+#include "solvers/polynomial.hpp"
+
+namespace saltus::solvers {
+namespace {
+
+// Jorba and Zou's order of least work is -ln(rtol) / 2 + 1; a step's fixed cost favours a little more.
+size_t order_for(double rtol) {
+  return std::clamp<size_t>(static_cast<size_t>(std::max(0.0, 4 - std::log(rtol) / 2)), 8, highest_order);
+}
+
+class Taylor final : public Stepper {
+ public:
+  Taylor(Ode& ode, double rtol)
+      : ode_(ode),
+        order_(order_for(rtol)),
+        series_((ode.size + ode.guard_count) * (order_ + 1)),
+        x_(ode.size),
+        f_(ode.size) {}
+
+  void start(double tau, const double* x, double limit, Tolerance tolerance) override {
+    std::copy_n(x, ode_.size, x_.begin());
+    from = to = tau;
+    limit_ = limit;
+    tolerance_ = tolerance;
+    delegated_ = false;
+  }
+
+  Status step() override {
+    if (!delegated_ && !advance()) {
+      if (!fallback_) fallback_ = make_dop853(ode_);
+      fallback_->start(to, x_.data(), limit_, tolerance_);
+      delegated_ = true;
+    }
+    if (!delegated_) return Status::ok;
+    const Status status = fallback_->step();
+    from = fallback_->from;
+    to = fallback_->to;
+    return status;
+  }
+
+  const double* end() const override { return delegated_ ? fallback_->end() : x_.data(); }
+
+  void interpolate(double tau, double* x) override {
+    if (delegated_) return fallback_->interpolate(tau, x);
+    const double s = (tau - from) / (to - from);
+    for (size_t i = 0; i < ode_.size; ++i) x[i] = evaluate(row(i), order_, s);
+  }
+
+  Polynomials guards() const override {
+    return delegated_ ? Polynomials{} : Polynomials{series_.data() + ode_.size * (order_ + 1), order_};
+  }
+
+  double stability_limit() const override { return 0.37 * static_cast<double>(order_) + 1.4; }
+
+  Effort effort() const override {
+    Effort sum = fallback_ ? fallback_->effort() : Effort{};
+    sum.steps += steps_;
+    return sum;
+  }
+
+ private:
+  double* row(size_t i) { return series_.data() + i * (order_ + 1); }
+
+  bool advance() {
+    if (unit_ == 0) unit_ = std::isfinite(limit_) ? (limit_ - to) / 64 : 1;
+    double s = expand();
+    if (!(s > 0) || s * unit_ < 1e-10 * to) return false;
+    const double planned = s * unit_;
+    double end = std::min(to + planned, limit_);
+    rescale((end - to) / unit_);
+    for (int halvings = 0; !(guards_converge() && (truncated_ || follows_flow(end))); ++halvings) {
+      const double middle = to + (end - to) / 2;
+      if (halvings == 40 || middle - to < 1e-10 * to) return false;
+      rescale((middle - to) / (end - to));
+      end = middle;
+    }
+    for (size_t i = 0; i < ode_.size; ++i) x_[i] = evaluate(row(i), order_, 1);
+    // Where nothing limits the step, it stays near the length of the flows, which keeps roots well conditioned.
+    unit_ = truncated_ && end == limit_ ? planned : to > 0 || truncated_ ? end - to : unit_;
+    from = std::exchange(to, end);
+    ++steps_;
+    return true;
+  }
+
+  // The step that the states allow, in units; NaN if there is no series.
+  double expand() {
+    // A unit far longer than the flow's time scale overflows.
+    for (int attempt = 0; attempt < 4; ++attempt) {
+      const double unit = unit_ * std::array{1.0, 1e-12, 1e-24, 1e-36}[attempt];
+      if (!ode_.expand(to, x_.data(), unit, order_, series_.data(), row(ode_.size))) break;
+      double last = 0, before = 0, defined = 0;
+      for (size_t i = 0; i < ode_.size; ++i) {
+        const double weight = 1 / (tolerance_.atol + tolerance_.rtol * std::abs(x_[i]));
+        last = std::max(last, std::abs(row(i)[order_]) * weight);
+        before = std::max(before, std::abs(row(i)[order_ - 1]) * weight);
+      }
+      for (size_t i = 0; i < ode_.size + ode_.guard_count; ++i) defined += row(i)[order_] + row(i)[order_ - 1];
+      if (!std::isfinite(defined + last + before)) continue;
+      unit_ = unit;
+      truncated_ = last > 0 || before > 0;
+      if (!truncated_) return 2;
+      const auto order = static_cast<float>(order_);
+      const auto logarithm = [](double v) { return v > 1e-30 && v < 1e30 ? std::log2(static_cast<float>(v)) : static_cast<float>(std::log2(v)); };
+      return std::min(8.0, 0.9 * std::exp2(-std::max(logarithm(last) / order, logarithm(before) / (order - 1))));
+    }
+    return NAN;
+  }
+
+  void rescale(double s) {
+    std::array<double, highest_order + 1> powers;
+    powers[0] = 1;
+    powers[1] = s;
+    for (size_t k = 2; k <= order_; ++k) powers[k] = powers[k / 2] * powers[k - k / 2];
+    for (size_t i = 0; i < ode_.size + ode_.guard_count; ++i)
+      for (size_t k = 1; k <= order_; ++k) row(i)[k] *= powers[k];
+  }
+
+  bool guards_converge() {
+    for (size_t i = ode_.size; i < ode_.size + ode_.guard_count; ++i) {
+      const double* c = row(i);
+      const double tail = std::max(std::abs(c[order_]), std::abs(c[order_ - 1])) / (100 * tolerance_.rtol);
+      double size = 0;
+      for (size_t k = 0; k < order_ - 1 && size < tail; ++k) size += std::abs(c[k]);
+      if (!(size >= tail)) return false;
+    }
+    return true;
+  }
+
+  // Vanishing last terms may mean a polynomial, or only a gap in the series. The flow at the step's end tells.
+  bool follows_flow(double end) {
+    trial_.resize(ode_.size);
+    for (size_t i = 0; i < ode_.size; ++i) trial_[i] = evaluate(row(i), order_, 1);
+    ode_.flow(end, trial_.data(), f_.data());
+    for (size_t i = 0; i < ode_.size; ++i) {
+      double slope = 0, size = 0;
+      for (size_t k = 1; k <= order_; ++k) {
+        slope += static_cast<double>(k) * row(i)[k];
+        size += std::abs(row(i)[k]);
+      }
+      const double allowed = tolerance_.atol + tolerance_.rtol * std::abs(x_[i]) + 1e3 * epsilon * size;
+      if (!(std::abs(slope - (end - to) * f_[i]) <= allowed)) return false;
+    }
+    return true;
+  }
+
+  Ode& ode_;
+  size_t order_;
+  std::vector<double> series_, x_, f_, trial_;
+  std::unique_ptr<Stepper> fallback_;
+  double limit_ = 0, unit_ = 0;
+  Tolerance tolerance_{};
+  bool delegated_ = false, truncated_ = false;
+  uint64_t steps_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Stepper> make_taylor(Ode& ode, double rtol) { return std::make_unique<Taylor>(ode, rtol); }
+
+}  // namespace saltus::solvers
