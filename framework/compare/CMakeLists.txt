@@ -1,0 +1,1 @@
+saltus_module(compare saltus_simulation)
