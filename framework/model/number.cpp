@@ -22,6 +22,11 @@ bool starts_with_minus(std::string_view text) {
          text.starts_with("\u2011") || text.starts_with("\uFF0D");
 }
 
+// East Asian keyboards type wide forms of ASCII, from U+FF01 on. Returns 0 for anything else.
+char from_full_width(std::string_view text) {
+  return text.size() > 2 && text.starts_with("\xEF\xBC") ? static_cast<char>(' ' + (text[2] & 0x3F)) : '\0';
+}
+
 }  // namespace
 
 std::optional<double> parse_number(std::string_view text, char decimal_mark) {
@@ -37,6 +42,10 @@ std::optional<double> parse_number(std::string_view text, char decimal_mark) {
       plain += 'e';
     } else if (starts_with_minus(text.substr(i))) {
       plain += '-';
+      i += 2;
+    } else if (const char narrow = from_full_width(text.substr(i));
+               is_digit(narrow) || narrow == decimal_mark) {
+      plain += narrow;
       i += 2;
     } else {
       return std::nullopt;

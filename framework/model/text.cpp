@@ -153,7 +153,8 @@ std::string decode(std::string bytes, std::string_view name) {
   if (bytes.ends_with('\x1A')) bytes.pop_back();  // DOS's end of file
   unify_line_ends(bytes);
   refuse_control_characters(bytes, name);
-  if (repair_utf8(bytes)) log_guess(name, "not UTF-8; read as Windows-1252");
+  if (repair_utf8(bytes))
+    log_guess(name, "not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8");
   return bytes;
 }
 

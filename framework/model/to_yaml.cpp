@@ -13,12 +13,11 @@ struct Character {
   size_t size;
 };
 
-// The character at the start of `text`, if it is one that YAML allows only as an escape or takes for a line
-// end.
+// The character at the start of `text`, if it is a control, a line end or a no-break space.
 std::optional<Character> unprintable(std::string_view text) {
   const auto byte = [&](size_t i) { return i < text.size() ? static_cast<unsigned char>(text[i]) : 0U; };
   if (byte(0) < ' ' || byte(0) == 0x7F) return Character{byte(0), 1};
-  if (byte(0) == 0xC2 && byte(1) < 0xA0) return Character{byte(1), 2};
+  if (byte(0) == 0xC2 && byte(1) <= 0xA0) return Character{byte(1), 2};
   if (text.starts_with("\u2028") || text.starts_with("\u2029"))
     return Character{0x2000 + (byte(2) & 0x3F), 3};
   return std::nullopt;

@@ -47,6 +47,20 @@ void refuse_endless_brackets(const Place& start) {
   }
 }
 
+// Text pasted from a web page has no-break spaces where YAML needs plain ones. Those between words stay.
+std::string with_plain_spaces(std::string_view text) {
+  constexpr std::string_view no_break = "\u00A0", before = "\n :,{[-", after = "\n }]#";
+  std::string plain;
+  for (size_t at = 0; (at = text.find(no_break)) != npos;) {
+    plain += text.substr(0, at);
+    text.remove_prefix(at + no_break.size());
+    const bool separates =
+        plain.empty() || text.empty() || before.find(plain.back()) != npos || after.find(text[0]) != npos;
+    plain += separates ? " " : no_break;
+  }
+  return plain.append(text);
+}
+
 struct Extent {
   size_t values = 0, bytes = 0, depth = 0;
 };
@@ -272,6 +286,8 @@ InputError explain(const YAML::Exception& error, const Builder& builder) {
   if (error.msg == said::BLOCK_ENTRY)
     return {at, "'- ' starts a list item; remove the space after a minus sign, or put the value in quotes"};
   if (error.msg == said::EOF_IN_SCALAR) return {at, "a quote is never closed"};
+  if (error.msg.starts_with(said::INVALID_ESCAPE) || error.msg == said::INVALID_HEX)
+    return {at, "between double quotes a backslash starts an escape; use single quotes, or / in a path"};
   return {at, "invalid YAML: " + error.msg};
 }
 
@@ -300,6 +316,8 @@ Value parse_yaml(const Place& start) {
 }
 
 Value parse_document(Source source) {
+  source.text = with_plain_spaces(source.text);
+
   return parse_yaml({std::make_shared<const Source>(std::move(source))});
 }
 

@@ -5,6 +5,9 @@
 #include <cmath>
 #include <cstdio>
 
+#include "expressions/derivative.hpp"
+#include "expressions/parser.hpp"
+#include "expressions/tape.hpp"
 #include "model/formats/formats.hpp"
 #include "model/model.hpp"
 #include "model/table.hpp"
@@ -112,13 +115,36 @@ void libsvm(const std::string& bytes) {
 
 void npy(const std::string& bytes) { check(parse_npy(bytes, "input")); }
 
+void expression(const std::string& bytes) {
+  namespace ex = saltus::expressions;
+  struct Variables : ex::Scope {
+    ex::Graph graph;
+    ex::Expression lookup(std::string_view name, size_t offset) override {
+      if (name == "x" || name == "y") return {graph.variable(name == "y")};
+      if (name == "t") return {graph.input(ex::Op::time)};
+      if (name == "u") return {.type = ex::Type::unknown};
+      throw ex::SyntaxError(offset, "unknown name");
+    }
+  } scope;
+  try {
+    std::vector roots{ex::parse(scope.graph, bytes, scope).id};
+    roots.push_back(ex::directional_derivatives(scope.graph, roots)[0]);
+    const double x[] = {0.5, -2};
+    double results[2];
+    ex::Tape(scope.graph, roots).run({.x = x, .t = 1, .dx = x, .dt = 1}, results);
+  } catch (const ex::SyntaxError& error) {
+    require(error.offset <= bytes.size(), "a place is within its source");
+  }
+}
+
 void (*target)(const std::string&) = nullptr;
 
 }  // namespace
 
 extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
   const std::map<std::string, decltype(target)> targets{
-      {"model", model}, {"table", table}, {"matrix_market", matrix_market}, {"libsvm", libsvm}, {"npy", npy}};
+      {"model", model},   {"table", table}, {"matrix_market", matrix_market},
+      {"libsvm", libsvm}, {"npy", npy},     {"expression", expression}};
   for (const auto& [name, function] : targets)
     if (*count > 1 && (*arguments)[1] == "--target=" + name) target = function;
   require(target != nullptr, "the first argument is --target=NAME, for a folder in tests/fuzz/inputs");

@@ -14,7 +14,8 @@ class Probe:
         self.log = ""
 
     def run(self, job, content, *more, name="input.txt", **options):
-        (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        if content is not None:
+            (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
         command = [BUILD / "tests" / "model_probe", job, name, *more]
         return subprocess.run(
             command, cwd=self.folder, capture_output=True, encoding="utf-8", timeout=60, **options

@@ -40,7 +40,11 @@ def test_matrix_market_adds_repeated_entries(probe):
 
 
 def test_libsvm(probe):
-    assert probe.matrix("# note\n-1\n+1 qid:7 3:0.5 1:-2e1 \n0\t2:1 # why\n") == [[0, 0, 0], [-20, 0, 0.5], [0, 1, 0]]
+    assert probe.matrix("# note\n-1\n+1 qid:7 3:0.5 1:-2e1 \n0\t2:1 # why\n") == [
+        [0, 0, 0],
+        [-20, 0, 0.5],
+        [0, 1, 0],
+    ]
     assert probe.parts["labels"] == ["-1", "1", "0"] and probe.parts["indices"] == ["0", "2", "1"]
     assert probe.log == ""
 
@@ -86,13 +90,15 @@ def test_a_mtx_file_needs_its_banner(probe):
 
 @pytest.mark.parametrize("code", ["f8", "f4", "f2", "i8", "i4", "i2", "i1", "u8", "u4", "u2", "u1", "b1"])
 def test_npy_types_orders_and_endianness(probe, code):
-    for endian, order in zip("<<>>", "CFCF"):
+    for endian, order in ["<C", "<F", ">C", ">F"]:
         dtype = np.dtype(endian + code)
         if dtype.kind == "f":
             info = np.finfo(dtype)
             values = [info.min, info.max, info.tiny / 4, 0.1, -3, 0]
         else:
-            values = [1, 0, 0, 1, 1, 0] if code == "b1" else [np.iinfo(dtype).min, np.iinfo(dtype).max, 0, 1, 2, 3]
+            values = (
+                [1, 0, 0, 1, 1, 0] if code == "b1" else [np.iinfo(dtype).min, np.iinfo(dtype).max, 0, 1, 2, 3]
+            )
         array = np.array(values, dtype).reshape(2, 3).copy(order)
         assert probe.matrix(npy(array)) == array.astype(float).tolist()
 

@@ -43,7 +43,21 @@ def test_numbers(probe, written, value):
     assert float(probe.read("settings", f"horizon: {{start: {written}, time: 99}}")["start"]) == value
 
 
-NOT_NUMBERS = ["soon", "1,5", "1e999", ".nan", "nan", "-.inf", "0x10", "+-1", "2 s", "true", "", "[1]", "{a: 1}"]
+NOT_NUMBERS = [
+    "soon",
+    "1,5",
+    "1e999",
+    ".nan",
+    "nan",
+    "-.inf",
+    "0x10",
+    "+-1",
+    "2 s",
+    "true",
+    "",
+    "[1]",
+    "{a: 1}",
+]
 OUT_OF_RANGE = {
     "format": ["0", "2"],
     "horizon.start": [".inf"],

@@ -15,6 +15,7 @@ FORMS = {
     "bars": "1.5|-2|1234.5\n0.001|5|6\n",
     "Fortran": " 1.5D+00 -2.0d0 1.2345D+03\n 1.0D-3 5. 6.\n",
     "Unicode minus": "1.5,−2,1234.5\n1e−3,5,6\n",
+    "full width": "１．５,－２,1234.5\n0.001,５,6\n",
     "comments": "# a\n% b, c\n1.5,-2,1234.5 # d, e\n  // f\n#1,2,3\n0.001,5,6\n#TODO\n",
     "empty rows": "\n,,\n1.5,-2,1234.5\n\n , ,\n0.001,5,6\n,,\n",
     "one trailing separator": "1.5,-2,1234.5,\n0.001,5,6\n",
@@ -89,6 +90,7 @@ def test_every_mix_of_habits_reads_back_exactly(probe, separator, mark):
         "1,500\n-2,000\n0,250\n",
         "b\n1,5;\n-2;\n0,25;\n",
         "b, in metres\n1.5\n\n-2\n0.25\n",
+        'Title\n""\nb\n1.5\n-2\n0.25\n',
         ",0\n0,1.5\n1,-2.0\n2,0.25\n",
         '"x"\n"1" 1.5\n"2" -2\n"3" 0.25\n',
         "%%MatrixMarket matrix coordinate real general\n1 3 3\n1 3 .25\n1 1 1.5\n1 2 -2\n",
@@ -109,6 +111,7 @@ def test_a_vector_is_a_row_or_a_column(probe, text):
         ("1.500;2,25\n", [[1500, 2.25]], "commas are decimal marks"),
         ("1.500;2.250\n", [[1.5, 2.25]], "points are decimal marks"),
         (",0,1\n0,5,6\n1,7,8\n", [[5, 6], [7, 8]], "left out"),
+        ("1.5,2,\n3,4,\n", [[1.5, 2], [3, 4]], "no further column"),
         ("Title\n1;2\n", [[1, 2]], "skipped 1 line"),
         ("0,5.5\n1,6.5\n2,7.5\n", [[0, 5.5], [1, 6.5], [2, 7.5]], "counts the rows"),
         ("0,1\n-2.5,-0.1\n", [[0, 1], [-2.5, -0.1]], "pandas"),
@@ -122,7 +125,9 @@ def test_a_guess_is_logged(probe, text, matrix, logged):
 
 @pytest.mark.parametrize("text", ["1.5,2\n3,4\n", "1 2\n3 4\n", "100,200,300\n", "1, 500\n", "1\n2\n\n"])
 def test_a_plain_table_logs_nothing(probe, text):
-    assert probe.matrix(text) == [[float(x) for x in line.replace(",", " ").split()] for line in text.strip().split("\n")]
+    assert probe.matrix(text) == [
+        [float(x) for x in line.replace(",", " ").split()] for line in text.strip().split("\n")
+    ]
     assert probe.log == ""
 
 
@@ -159,6 +164,7 @@ def test_a_plain_table_logs_nothing(probe, text):
         ("1,2,three\n4,5,6\n", 1, 3, "'three'"),
         ("a,b,c\n1,two\n4,5,6\n", 2, 3, "2 cells"),
         ("1.2.3\n4\n", 1, 1, "not a finite number"),
+        ("about 1.5\n4\n", 1, 1, "not a finite number"),
         ("5%\n4\n", 1, 1, "not a finite number"),
         ("€5\n4\n", 1, 1, "not a finite number"),
         ("1e999\n4\n", 1, 1, "not a finite number"),

@@ -8,9 +8,7 @@ import yaml
 TEXT = "name: café\nθ: [1, 2]\nnote: |\n  two\n  lines\n"
 
 
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(probe, encoding, line_end):
     content = TEXT.replace("\n", line_end).encode(encoding)
@@ -39,6 +37,11 @@ def test_agrees_with_pyyaml(probe, text):
     assert probe.read("yaml", text) == yaml.load(yaml.dump(yaml.safe_load(text)), yaml.BaseLoader)
 
 
+def test_no_break_spaces_from_a_web_page(probe):
+    text = "a:\n  - {b: 1, c: 2 } # d\nname: x \n".replace(" ", "\xa0") + "e: 5\xa0km\n"
+    assert probe.read("yaml", text) == {"a": [{"b": "1", "c": "2"}], "name": "x", "e": "5\xa0km"}
+
+
 def test_words_stay_text_and_keys_keep_their_order(probe):
     read = probe.read("yaml", "y: on\nno: off\nnull: 010\na: &a {q: 1, p: 2}\nb: {<<: *a, q: 3}\n---\n")
     assert list(read.items())[:3] == [("y", "on"), ("no", "off"), ("null", "010")]
@@ -60,6 +63,8 @@ def test_words_stay_text_and_keys_keep_their_order(probe):
         ("a: 'x > 1\nb: 2\n", "1:4", "never closed"),
         ('a: "x > 1\nb: 2\n', "1:4", "never closed"),
         ('a: "x\\0y"\n', "1:4", "NUL"),
+        ('a: "data\\é.csv"\n', "1:11", "backslash"),
+        ('a: "C:\\Users\\me\\a.csv"\n', "1:17", "backslash"),
         ("when: !x > 0\n", "1:7", "'not'"),
         ("when: ! (x > 0)\n", "1:7", "'not'"),
         ("flow: {x: atan2(y, x)}\n", "1:11", "in quotes"),
@@ -116,7 +121,16 @@ def test_a_caret_points_inside_a_scalar(probe, value):
 
 def test_to_yaml_is_read_back_by_pyyaml_and_by_us(probe):
     rng = random.Random(1)
-    pieces = [*"-?:,[]{}#&*!|>'\"%@`\\ \t\n(<=~aé1", "null", "---", "\xa0", "\x85", "\u2028", "\x7f", "x" * 600]
+    pieces = [
+        *"-?:,[]{}#&*!|>'\"%@`\\ \t\n(<=~aé1",
+        "null",
+        "---",
+        "\xa0",
+        "\x85",
+        "\u2028",
+        "\x7f",
+        "x" * 600,
+    ]
 
     def tree(depth):
         size = rng.randrange(4)

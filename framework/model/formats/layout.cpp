@@ -28,6 +28,15 @@ bool is_header(const Record& record) {
          is_numbered_header(record);
 }
 
+// "about 1.5" at the top of a single column is more likely a spoilt value than a name.
+bool holds_decimal_number(std::string_view text) {
+  std::vector<Cell> words;
+  Records(text, ' ').next(words);
+  return std::any_of(words.begin(), words.end(), [](const Cell& word) {
+    return classify(word) == Sort::number && word.text.find_first_of(".,") < word.text.size() - 1;
+  });
+}
+
 bool is_units(const Record& record) {
   const std::string_view last = record.cells[record.filled - 1].text;
   return last.starts_with('[') || last.starts_with('(');
@@ -72,7 +81,7 @@ class Finder {
 
   // Of a record with both words and numbers: "Rate,100" above a header is a title, and below one is data.
   bool is_title(const Record& record, const Record* header) const {
-    if (!record.has_words()) return false;
+    if (!record.has_words()) return filled_size(record.cells) == 0;
     const bool starts_with_word = classify(record.cells[0]) == Sort::word;
     if (header && header->filled > 1 && starts_with_word && record.count(Sort::word) == 1 &&
         record.filled >= header->filled)
@@ -120,6 +129,10 @@ class Finder {
   // Lines the header up with the rows. False if it is a title after all.
   bool fit(const Record& header) {
     const std::span names(header.cells.data(), header.filled);
+    if (layout_.width == 1 && names.size() == 1 && holds_decimal_number(names[0].text))
+      throw cell_mistake(
+          source_, header.line, names[0],
+          in_quotes(names[0].text) + " is not a finite number; if it is a title, put # before it");
     if (names.size() + 1 == layout_.width && first_column_is_labels()) {
       layout_.index = true;
       layout_.header.assign(names.begin(), names.end());
@@ -156,6 +169,8 @@ class Finder {
   // With no header, say what may still not be data.
   void read_bare_rows() {
     const Record& first = rows_[0];
+    if (first.cells.size() > layout_.width)
+      guess("the separator at the end of a row starts no further column");
     const auto indented = [](const Record& row) { return row.filled > 1 && row.cells[0].text.empty(); };
     layout_.index = rows_.size() > 1 && std::all_of(rows_.begin(), rows_.end(), indented);
     if (rows_.size() > 2 && layout_.width > 1 && first_column_counts())
