@@ -30,6 +30,9 @@ class Document {
   explicit Document(saltus_host* host) : host_(host) {}
 
   void mistake(Tree place, const std::string& message, size_t offset = 0);
+  void warn(Tree place, const std::string& message) {
+    host_->report(host_, SALTUS_WARNING, place, 0, message.c_str());
+  }
   bool has_mistakes() const { return !reported_.empty(); }
   // Suggestions take time, so a flood of mistakes goes without them.
   bool is_flooded() const { return reported_.size() > 100; }

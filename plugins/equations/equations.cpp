@@ -9,6 +9,7 @@
 #include "equations/reader.hpp"
 #include "expressions/derivative.hpp"
 #include "expressions/enclosure.hpp"
+#include "expressions/series.hpp"
 
 namespace saltus::equations {
 namespace {
@@ -104,7 +105,9 @@ class Equations : public System {
   }
 
   const void* extension(std::string_view name) override {
+    static constexpr saltus_series series{expand};
     static constexpr saltus_enclosure enclosure{enclose};
+    if (name == SALTUS_SERIES) return &series;
     if (name != SALTUS_ENCLOSURE || are_affine(model_.graph, guards_.surfaces)) return nullptr;
     enclosure_.emplace(guard_values_);
     return &enclosure;
@@ -148,6 +151,16 @@ class Equations : public System {
     tape->run(inputs, out.data);
   }
 
+  static int expand(void* self, const saltus_point* p, double unit, size_t order, double* x, double* z) {
+    Equations& s = *static_cast<Equations*>(self);
+    return detail::contain(s.host(), [&] {
+      if (!s.series_)
+        s.series_.emplace(s.model_.graph, s.model_.states.size(), s.model_.flows, s.guards_.surfaces.size(),
+                          s.guards_.assignments, s.mode_counts_);
+      s.series_->expand(inputs_at(*p), unit, order, x, z);
+    });
+  }
+
   static int enclose(void* self, const saltus_point* p, double t, const double* x, double* lower,
                      double* upper) {
     Equations& system = *static_cast<Equations*>(self);
@@ -164,6 +177,7 @@ class Equations : public System {
   Jumps jumps_;
   std::optional<Tape> flow_derivative_, guard_derivatives_;
   std::optional<Enclosure> enclosure_;
+  std::optional<Series> series_;
 };
 
 }  // namespace

@@ -42,8 +42,8 @@ void Labels::check(const Components& components) {
 
 void Labels::check_label(const std::string& name, const std::vector<Use>& uses) {
   if (std::all_of(uses.begin(), uses.end(), [&](const Use& use) { return model_.jumps[use.jump].follows; }))
-    document_.mistake(uses[0].place,
-                      "no jump with the label " + quoted(name) + " has a trigger, so none is ever taken");
+    document_.warn(uses[0].place,
+                   "no jump with the label " + quoted(name) + " has a trigger, so none is ever taken");
 
   struct Reset {
     const Component* by;

@@ -28,7 +28,7 @@ class Reader {
   }
 
  private:
-  // A component, with its automaton if it has modes.
+  // A component and its automaton.
   struct Part {
     const Component& component;
     int32_t automaton = -1;
@@ -61,9 +61,11 @@ class Reader {
   std::vector<Entry> declare_modes(Part& part) {
     const Component& component = part.component;
     std::vector<Entry> modes = document_.entries(component.sections.modes, "a map from names to modes");
-    if (!modes.empty()) {
+    if (!modes.empty() || component.parent != nullptr) {
       part.automaton = static_cast<int32_t>(model_.automata.size());
       model_.automata.push_back({component.name});
+      // Reports know a component by its automaton, so one without modes gets a single nameless mode.
+      if (modes.empty()) model_.automata.back().modes = {""};
     }
     for (const Entry& mode : modes) {
       document_.word(mode.key, "the name of a mode");
@@ -79,7 +81,7 @@ class Reader {
   int32_t mode_named(const Part& part, Tree name) {
     if (document_.word(name, "the name of a mode") == nullptr) return -1;
     if (const auto known = part.modes.find(name->text); known != part.modes.end()) return known->second;
-    if (part.automaton >= 0) {
+    if (!part.modes.empty()) {
       const std::vector<const char*>& modes = model_.automata[part.automaton].modes;
       const std::vector<std::string_view> names(modes.begin(),
                                                 document_.is_flooded() ? modes.begin() : modes.end());

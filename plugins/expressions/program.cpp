@@ -55,8 +55,11 @@ Program::Program(const Graph& graph, std::vector<Assignment> assignments,
   auto next = assignments.begin();
   for (size_t block = 0; block < blocks; ++block) {
     for (walk.forget(); next != assignments.end() && block_of(next->mode) == block; ++next) {
-      if (block > 0)
+      if (block > 0) {
         for (const Id root : {next->condition, next->value}) walk.from(root, is_own, emit);
+        if (involved_.empty() || involved_.back() != next->mode.automaton)
+          involved_.push_back(next->mode.automaton);
+      }
       if (next->target != no_id) stores_.push_back(*next);
     }
     ends_.push_back({code_.size(), stores_.size()});

@@ -49,8 +49,9 @@ class Program {
   template <class Body>
   void for_current_blocks(const int32_t* modes, Body body) const {
     body(size_t{0});
-    for (size_t i = 0; i < first_.size(); ++i) body(first_[i] + modes[i]);
+    for (const int32_t automaton : involved_) body(first_[automaton] + modes[automaton]);
   }
+  bool depends_on_modes() const { return !involved_.empty(); }
 
   std::span<const Instruction> code(size_t block) const {
     return {code_.data() + ends_[block].code, code_.data() + ends_[block + 1].code};
@@ -66,7 +67,8 @@ class Program {
   std::vector<Instruction> code_;
   std::vector<Assignment> stores_;
   std::vector<End> ends_;
-  std::vector<size_t> first_;  // each automaton's first block
+  std::vector<size_t> first_;      // each automaton's first block
+  std::vector<int32_t> involved_;  // the automata that have assignments
 };
 
 }  // namespace saltus::expressions

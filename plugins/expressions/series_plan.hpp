@@ -1,0 +1,45 @@
+// Which recurrences give the Taylor series of a flow and its guards.
+#pragma once
+
+#include "expressions/recurrences.hpp"
+#include "expressions/tape.hpp"
+
+namespace saltus::expressions {
+
+// Order 0 comes from an ordinary tape. Higher orders leave out all that is constant along the flow, and take
+// each linear combination in one recurrence.
+struct SeriesPlan {
+  // Branches must read held signs.
+  SeriesPlan(Graph& graph, size_t variables, std::span<const Assignment> flows,
+             std::span<const Assignment> guards, std::span<const uint32_t> mode_counts);
+
+  struct Seed {
+    uint32_t row;
+    Id slot;
+  };
+  struct Guard {
+    uint32_t target, row;
+    Id value, condition;
+  };
+  struct Block {
+    std::vector<Seed> values, rates;  // order 0 of rows, and of the variables' rates
+    std::vector<Recurrence> recurrences;
+    std::vector<Guard> guards;
+  };
+
+  // Calls body(recurrence, k) in the order of evaluation.
+  template <class Body>
+  void for_each_recurrence(std::span<const Block* const> current, size_t order, Body body) const {
+    for (size_t k = 1; k <= order; ++k)
+      for (const Block* block : current)
+        for (const Recurrence& recurrence : block->recurrences)
+          if (k < order || recurrence.guards_need_it) body(recurrence, k);
+  }
+
+  Tape tape;
+  std::vector<Block> blocks;  // as in the tape
+  std::vector<Term> terms;
+  uint32_t rows = 0;
+};
+
+}  // namespace saltus::expressions

@@ -1,0 +1,1 @@
+saltus_test(expressions saltus_expressions)
