@@ -1,0 +1,321 @@
+#include "import/network.hpp"
+
+#include <algorithm>
+#include <pugixml.hpp>
+
+#include "expressions/tokens.hpp"
+#include "model/limits.hpp"
+#include "model/text.hpp"
+
+namespace saltus::import {
+namespace {
+
+using model::in_quotes;
+using model::InputError;
+using Xml = pugi::xml_node;
+
+// Hands out names that expressions can spell, each once.
+class Names {
+ public:
+  explicit Names(const std::vector<std::string>& reserved = {}) : taken_(reserved.begin(), reserved.end()) {}
+
+  std::string fresh(std::string wanted) {
+    for (char& c : wanted)
+      if (static_cast<unsigned char>(c) < 0x80 && std::isalnum(c) == 0) c = '_';
+    if (wanted.empty() || model::is_digit(wanted[0])) wanted.insert(0, 1, '_');
+    if (!expressions::is_free_name(wanted + "_")) wanted = "name";
+    return unique(expressions::is_free_name(wanted) ? wanted : wanted + "_");
+  }
+
+  std::string unique(const std::string& wanted) {
+    std::string name = wanted;
+    while (!taken_.insert(name).second) {
+      const size_t attempt = ++attempts_[wanted];
+      name = wanted + "_" + (attempt == 1 ? "" : std::to_string(attempt));
+    }
+    return name;
+  }
+
+ private:
+  std::set<std::string> taken_;
+  std::map<std::string, size_t> attempts_;
+};
+
+// What the parameters of one binding stand for.
+struct Binding {
+  std::string path, title;
+  std::map<std::string, std::string, std::less<>> variables, labels;
+
+  std::string path_to(const std::string& own) const { return path.empty() ? own : path + "." + own; }
+};
+
+std::string attribute(Xml node, const char* name) {
+  return std::string(model::trim(node.attribute(name).value()));
+}
+
+template <class Map>
+std::vector<std::string> keys(const Map& map) {
+  std::vector<std::string> all;
+  all.reserve(map.size());
+  for (const auto& entry : map) all.push_back(entry.first);
+  return all;
+}
+
+class Reader {
+ public:
+  explicit Reader(std::shared_ptr<const model::Source> source) : source_(std::move(source)) {}
+
+  Network read(const Configuration& configuration) {
+    // pugixml expands no entities of a document's own, and fetches nothing.
+    const pugi::xml_parse_result parsed = document_.load_buffer(source_->text.data(), source_->text.size(),
+                                                                pugi::parse_default, pugi::encoding_utf8);
+    if (!parsed)
+      throw InputError(place(parsed.offset), std::string("this is not valid XML: ") + parsed.description());
+    const Xml root = document_.document_element();
+    if (root.name() != std::string_view("sspaceex"))
+      refuse(root, "this is not a SpaceEx model, which starts with <sspaceex>");
+    for (const Xml component : root.children("component"))
+      if (!components_.emplace(attribute(component, "id"), component).second)
+        refuse(component, "there are two components called " + in_quotes(attribute(component, "id")));
+
+    const Configuration::Setting system = configuration["system"];
+    if (system.text.empty())
+      throw InputError(system.place, "the configuration must say 'system = COMPONENT'");
+    network_.origin = std::filesystem::path(source_->name).filename().string();
+    network_.name = std::filesystem::path(source_->name).stem().string();
+    bind(component_named(system.text, system.place), {"", system.text}, {}, {});
+    return std::move(network_);
+  }
+
+ private:
+  model::Place place(ptrdiff_t offset) const {
+    return {source_, std::min(static_cast<size_t>(std::max<ptrdiff_t>(offset, 0)), source_->text.size())};
+  }
+  model::Place place(Xml node) const { return place(node.offset_debug()); }
+  [[noreturn]] void refuse(Xml node, const std::string& why) const { throw InputError(place(node), why); }
+  [[noreturn]] void refuse(Xml node, const Binding& binding, const std::string& why) const {
+    refuse(node, "component " + in_quotes(binding.title) + ": " + why);
+  }
+
+  Xml component_named(const std::string& id, const model::Place& wanted_at) const {
+    if (const auto known = components_.find(id); known != components_.end()) return known->second;
+    throw InputError(wanted_at, model::unknown_name("component", id, keys(components_)));
+  }
+
+  // Reading a component again costs its size again.
+  void charge(Xml node, const Binding& binding) {
+    size_t bytes = 16 + binding.path.size() + std::string_view(node.value()).size();
+    for (const pugi::xml_attribute own : node.attributes()) bytes += 1 + std::string_view(own.value()).size();
+    network_.budget.spend(bytes, place(node));
+  }
+
+  std::string text(Xml node, const Binding& binding) {
+    std::string all;
+    for (const Xml part : node.children()) {
+      charge(part, binding);
+      all += part.value();
+    }
+    return std::string(model::trim(all));
+  }
+
+  void bind(Xml component, Binding binding, Xml use, const Binding& outer) {
+    if (std::find(open_.begin(), open_.end(), component) != open_.end())
+      refuse(use, binding, "it contains itself");
+    if (open_.size() >= model::limits::nesting) refuse(use, binding, "networks are nested too deeply");
+    for (const Xml child : component.children()) {
+      charge(child, binding);
+      for (const Xml grandchild : child.children()) charge(grandchild, binding);
+    }
+    declare_parameters(component, binding, use, outer);
+    if (component.child("location")) read_instance(component, binding);
+    open_.push_back(component);
+    Names siblings;
+    for (const Xml inner : component.children("bind")) {
+      const std::string id = attribute(inner, "component"), name = attribute(inner, "as");
+      const std::string path = binding.path_to(siblings.unique(name.empty() ? id : name));
+      bind(component_named(id, place(inner)), {path, path}, inner, binding);
+    }
+    open_.pop_back();
+  }
+
+  void declare_parameters(Xml component, Binding& binding, Xml use, const Binding& outer) {
+    std::map<std::string, Xml> parameters, maps;
+    for (const Xml map : use.children("map")) maps[attribute(map, "key")] = map;
+    for (const Xml parameter : component.children("param")) {
+      const std::string name = attribute(parameter, "name");
+      if (!parameters.emplace(name, parameter).second)
+        refuse(parameter, binding, in_quotes(name) + " is declared twice");
+      for (const char* extent : {"d1", "d2"})
+        if (parameter.attribute(extent).as_int(1) != 1)
+          refuse(parameter, binding, in_quotes(name) + " is not a scalar");
+      const Xml map = maps.contains(name) ? maps[name] : Xml();
+      if (attribute(parameter, "type") == "label")
+        binding.labels[name] = map ? label(map, outer) : label_names_.fresh(binding.path_to(name));
+      else
+        binding.variables[name] = variable(parameter, binding.path_to(name), map, outer);
+    }
+    for (const auto& [key, map] : maps)
+      if (!parameters.contains(key))
+        refuse(map, binding, model::unknown_name("parameter", key, keys(parameters)));
+  }
+
+  std::string variable(Xml parameter, const std::string& path, Xml map, const Binding& outer) {
+    const Formula value = formula(map, outer);
+    if (const std::string* same = lone_name(value)) return *same;
+    Variable own{variable_names_.fresh(path), path, place(parameter),
+                 attribute(parameter, "dynamics") == "const"};
+    std::string plain = path;
+    std::replace(plain.begin(), plain.end(), '.', '_');
+    if (own.name != plain)
+      own.notes.push_back("Renamed from " + path + ", which is taken or has a meaning in saltus.");
+    if (!value.empty()) {
+      const std::optional<double> number = evaluate(value, place(map)).value;
+      own.is_constant = true;
+      own.value = number;
+      if (!number) own.definition = value;
+    }
+    network_.index.emplace(own.name, network_.variables.size());
+    return network_.variables.emplace_back(std::move(own)).name;
+  }
+
+  std::string label(Xml node, const Binding& binding) {
+    const std::string name = text(node, binding);
+    if (name.empty()) return {};
+    const auto known = binding.labels.find(name);
+    if (known == binding.labels.end())
+      refuse(node, binding, model::unknown_name("label", name, keys(binding.labels)));
+    network_.budget.spend(known->second.size(), place(node));
+    return known->second;
+  }
+
+  Formula formula(Xml node, const Binding& binding) {
+    Formula words = read_formula(text(node, binding), place(node));
+    for (Word& word : words) {
+      if (word.is_name) {
+        const auto known = binding.variables.find(word.text);
+        if (known == binding.variables.end() && word.text != "pi")
+          refuse(node, binding, model::unknown_name("variable", word.text, keys(binding.variables)));
+        word.is_name = known != binding.variables.end();
+        if (word.is_name) word.text = known->second;
+      }
+      network_.budget.spend(word.text.size(), place(node));
+    }
+    return words;
+  }
+
+  void add_condition(std::vector<Formula>& all, Formula condition, Xml node, const Binding& binding) {
+    if (!evaluate(condition, place(node)).is_condition)
+      refuse(node, binding, in_quotes(text_of(condition)) + " is not a condition");
+    all.push_back(std::move(condition));
+  }
+
+  std::vector<Formula> conditions(Xml node, const Binding& binding) {
+    std::vector<Formula> all;
+    for (Formula& part : operands(formula(node, binding), "and"))
+      add_condition(all, std::move(part), node, binding);
+    return all;
+  }
+
+  // x' == value, either way round. An assignment may leave out the prime.
+  Equation equation(const Formula& formula, Xml node, const Binding& binding, const std::string& otherwise) {
+    Chain chain = chain_of(formula);
+    if (chain.relations == std::vector<std::string>{"=="}) {
+      if (has(chain.sides[1], "'")) std::swap(chain.sides[0], chain.sides[1]);
+      Formula& left = chain.sides[0];
+      if (left.size() == 2 && left[1].text == "'") left.pop_back();
+      if (lone_name(left) != nullptr && !has(chain.sides[1], "'") && !has(chain.sides[1], "[")) {
+        evaluate(chain.sides[1], place(node));
+        return {left[0].text, chain.sides[1]};
+      }
+    }
+    refuse(node, binding, in_quotes(text_of(formula)) + otherwise);
+  }
+
+  void refuse_repeats(const std::vector<Equation>& equations, Xml node, const Binding& binding) const {
+    std::set<std::string_view> seen;
+    for (const Equation& own : equations)
+      if (!seen.insert(own.variable).second)
+        refuse(node, binding, in_quotes(own.variable) + " has two equations here");
+  }
+
+  Location location(Xml node, const std::string& name, const Binding& binding) {
+    Location own{name, place(node), conditions(node.child("invariant"), binding)};
+    own.is_urgent = node.attribute("urgent").as_bool();
+    const Xml flow = node.child("flow");
+    for (Formula& part : operands(formula(flow, binding), "and")) {
+      if (text_of(part) == "false")
+        own.is_urgent = true;
+      else if (!has(part, "'"))
+        add_condition(own.invariant, std::move(part), flow, binding);
+      else
+        own.flow.push_back(
+            equation(part, flow, binding,
+                     " is a differential inclusion or an implicit equation; to simulate, each rate must be "
+                     "given as x' == value"));
+    }
+    refuse_repeats(own.flow, flow, binding);
+    return own;
+  }
+
+  Transition transition(Xml node, const std::map<std::string, size_t>& ids, const Binding& binding) {
+    const auto end = [&](const char* which) {
+      const auto known = ids.find(attribute(node, which));
+      if (known == ids.end())
+        refuse(node, binding, model::unknown_name("location id", attribute(node, which), keys(ids)));
+      return known->second;
+    };
+    Transition own{end("source"), end("target"), place(node), label(node.child("label"), binding),
+                   conditions(node.child("guard"), binding)};
+    const Xml assignment = node.child("assignment");
+    for (const Formula& part : operands(formula(assignment, binding), "and")) {
+      Equation reset =
+          equation(part, assignment, binding,
+                   " leaves the new value open; to simulate, each assignment must be given as x := value");
+      if (text_of(reset.value) != reset.variable) own.assignments.push_back(std::move(reset));
+    }
+    refuse_repeats(own.assignments, assignment, binding);
+    return own;
+  }
+
+  void read_instance(Xml component, const Binding& binding) {
+    Instance instance{instance_names_.fresh(binding.title), binding.title};
+    std::map<std::string, size_t> ids;
+    Names names;
+    for (const Xml node : component.children("location")) {
+      const std::string id = attribute(node, "id"), name = attribute(node, "name");
+      if (!ids.emplace(id, ids.size()).second)
+        refuse(node, binding, "two locations have the id " + in_quotes(id));
+      instance.locations.push_back(
+          location(node, names.unique(name.empty() ? "location_" + id : name), binding));
+    }
+    for (const Xml node : component.children("transition"))
+      instance.transitions.push_back(transition(node, ids, binding));
+    for (const auto& entry : binding.labels)
+      if (!entry.second.empty()) instance.labels.insert(entry.second);
+    network_.instances.push_back(std::move(instance));
+  }
+
+  std::shared_ptr<const model::Source> source_;
+  pugi::xml_document document_;
+  std::map<std::string, Xml> components_;
+  std::vector<Xml> open_;  // the networks being read
+  Names variable_names_{{"t", "j", "mode"}}, instance_names_{{"t", "j"}}, label_names_;
+  Network network_;
+};
+
+}  // namespace
+
+void Budget::spend(size_t bytes, const model::Place& place) {
+  spent_ += bytes;
+  if (spent_ > model::limits::model_bytes) throw InputError(place, "the model unfolds to more than 16 MiB");
+}
+
+void Budget::spend(const Formula& formula, const model::Place& place) {
+  for (const Word& word : formula) spend(word.text.size() + 1, place);
+}
+
+Network read_network(const std::shared_ptr<const model::Source>& xml, const Configuration& configuration) {
+  return Reader(xml).read(configuration);
+}
+
+}  // namespace saltus::import

@@ -1,0 +1,16 @@
+#include "import/spaceex.hpp"
+
+#include "import/network.hpp"
+
+namespace saltus::import {
+
+std::string spaceex_to_yaml(model::Source xml, model::Source configuration) {
+  const Configuration settings(std::make_shared<const model::Source>(std::move(configuration)));
+  Network network = read_network(std::make_shared<const model::Source>(std::move(xml)), settings);
+  settle_variables(network);
+  choose_start(network, settings);
+  choose_jumps(network);
+  return write_model(network);
+}
+
+}  // namespace saltus::import

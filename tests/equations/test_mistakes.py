@@ -1,0 +1,113 @@
+"""Each mistake gets its place and its cause. In these models, § marks where the message must point."""
+
+import pytest
+from support import saltus
+
+X = "initial: {x: 0}\n"
+MISTAKES = [
+    ("initial: §[1]", "expected a map from states"),
+    ("initial: {x: §[1, 2]}", "expected a number or an expression"),
+    ("initial: {§t: 0}", "already has a meaning"),
+    ("initial: {§and: 0}", "already has a meaning"),
+    ("initial: {§my x: 0}", "cannot be a name"),
+    ("initial: {§a.b: 0}", "cannot be a name"),
+    ("initial: {x: 0, y: §x}", "cannot depend on the states"),
+    ("initial: {x: §1/0}", "not a finite number"),
+    ("initial: {§mode: 0}\nmodes: {a: {}}", "current mode"),
+    ("parameters: {x: 1}\ninitial: {§x: 0}", "already a parameter"),
+    (X + "parameters: §3", "expected a map from parameters"),
+    (X + "parameters: {a: §2*t}", "put it under 'define'"),
+    (X + "parameters: {a: 1 + §a}", "a -> a"),
+    (X + "define: {a: b, b: c, c: 2*§a}", "a -> b -> c -> a"),
+    (X + "define: {§x: 1}", "already a state"),
+    (X + "flow: §x", "expected a map from states"),
+    (X + "flow: {§y: 1}", "unknown state 'y'"),
+    (X + "parameters: {k: 1}\nflow: {§k: 1}", "is a parameter, not a state"),
+    (X + "parameters: {gain: 1}\nflow: {x: 2*§gian}", "did you mean 'gain'?"),
+    (X + 'flow: {x: "1 + §sine(x)"}', "did you mean 'sin'?"),
+    (X + "flow: {x: 2§x}", "a product needs '*'"),
+    (X + "flow: {x: §atan2(x)}", "takes 2 arguments"),
+    (X + "flow: {x: max(x, §1)}", "must be in quotes"),
+    (X + "flow_set: §x", "expected a condition"),
+    (X + "flow_set: §[x > 0]", "expected a condition"),
+    (X + "flow_set: x §= 0", "write '=='"),
+    (X + "flow_set: x > 0 §&& x < 1", "write 'and'"),
+    (X + "jumps: §{when: x > 1}", "expected a list of jumps"),
+    (X + "jumps: [§x > 1]", "expected a jump"),
+    (X + "jumps: [§{reset: {x: 0}}]", "needs a trigger"),
+    (X + "jumps: [{§wehn: x > 1}]", "did you mean 'when'?"),
+    (X + "jumps: [{at: [1], §when: x > 1}]", "goes under 'if'"),
+    (X + "jumps: [{when: §x - 1}]", "expected a condition"),
+    (X + "jumps: [{rising: §x > 1}]", "a condition goes under 'when'"),
+    (X + "jumps: [{falling: §[x]}]", "expected a number or an expression"),
+    (X + "jumps: [{crossing: x +§}]", "the expression ends"),
+    (X + "jumps: [{at: §{a: 1}}]", "expected a list of times"),
+    (X + "jumps: [{at: [1, §x]}]", "cannot depend on the states"),
+    (X + "jumps: [{every: §0}]", "must be positive"),
+    (X + "jumps: [{every: §t}]", "cannot depend on the states"),
+    (X + "jumps: [{every: 1, if: §1}]", "expected a condition"),
+    (X + "jumps: [{every: 1, name: §[a]}]", "expected the name of the jump"),
+    (X + "jumps: [{every: 1, label: §[a]}]", "expected the name of a label"),
+    (X + "jumps: [{every: 1, stop: §maybe}]", "expected true or false"),
+    (X + "jumps: [{every: 1, reset: §0}]", "expected a map from states"),
+    (X + "jumps: [{every: 1, reset: {§y: 0}}]", "unknown state"),
+    (X + "jumps: [{every: 1, to: §a}]", "there are no 'modes'"),
+    (X + "modes: §[a, b]", "expected a map from names to modes"),
+    (X + "modes: {a: §1}", "expected a mode"),
+    (X + "modes: {a: {§flows: {x: 1}}}", "did you mean 'flow'?"),
+    (X + "modes: {idle: {jumps: [{at: 1, to: §idel}]}}", "did you mean 'idle'?"),
+    (X + "modes: {a: {}}\nstart: §b", "unknown mode 'b'"),
+    (X + "start: §2", "'start' under 'horizon'"),
+    (X + "components: §[a]", "expected a map from names to components"),
+    (X + "components: {a: §a.yaml}", "expected a component"),
+    (X + "components: {a: {§horizon: 1}}", "unknown key"),
+    (X + "components: {a: {file: §none.yaml}}\nflow: {x: a.y}", "none.yaml"),
+    (X + "components: {a: {file: part.yaml, parameters: {§rat: 1}}}", "did you mean 'rate'?"),
+    (X + "components: {a: {file: part.yaml, initial: {§z: 1}}}", "unknown state 'z'"),
+    (X + "components: {a: {file: part.yaml, labels: {§tock: a}}}", "did you mean 'tick'?"),
+    (X + "components: {a: {file: part.yaml, §flow: {}}}", "unknown key"),
+    (X + "components: {a: {initial: {speed: 1}}}\nflow: {x: §speed}", "did you mean 'a.speed'?"),
+    (X + "flow: {x: 1}\ncomponents: {a: {flow: {§x: 2}}}", "already has a flow"),
+    (
+        X
+        + "jumps: [{at: 1, label: go, reset: {x: 1}}]\ncomponents: {a: {jumps: [{label: §go, reset: {x: 2}}]}}",
+        "to different values",
+    ),
+]
+
+
+@pytest.fixture
+def check(tmp_path):
+    def check(text):
+        (tmp_path / "part.yaml").write_text(
+            "parameters: {rate: 1}\ninitial: {y: 0}\njumps: [{label: tick, at: 1}]"
+        )
+        (tmp_path / "model.yaml").write_text(text + "\nhorizon: {time: 1}\n", encoding="utf-8")
+        done = saltus("simulate", "model.yaml", cwd=tmp_path)
+        assert done.returncode == 2, done.stdout + done.stderr
+        return done.stderr
+
+    return check
+
+
+@pytest.mark.parametrize(("marked", "cause"), MISTAKES)
+def test_a_mistake(check, marked, cause):
+    before = marked.split("§")[0].split("\n")
+    message = check(marked.replace("§", ""))
+    assert f"model.yaml:{len(before)}:{len(before[-1]) + 1}:" in message
+    assert cause in message
+    assert message.count("model.yaml:") == 1
+
+
+def test_independent_mistakes_come_together_and_their_effects_do_not(check):
+    message = check(X + "define: {a: one + two, b: a > 0}\nflow: {x: b +}\njumps: [{when: a}, {every: -1}]")
+    assert message.count("model.yaml:") == 4
+    assert all(cause in message for cause in ("'one'", "'two'", "the expression ends", "positive"))
+
+
+def test_a_model_needs_a_state(check):
+    assert "no states" in check("parameters: {a: 1}")
+
+
+def test_a_file_that_includes_itself(check):
+    assert "include itself" in check(X + "components: {a: {file: model.yaml}, b: {file: model.yaml}}")
