@@ -70,7 +70,8 @@ MISTAKES = [
     (X + "flow: {x: 1}\ncomponents: {a: {flow: {§x: 2}}}", "already has a flow"),
     (
         X
-        + "jumps: [{at: 1, label: go, reset: {x: 1}}]\ncomponents: {a: {jumps: [{label: §go, reset: {x: 2}}]}}",
+        + "jumps: [{at: 1, label: go, reset: {x: 1}}]\n"
+        + "components: {a: {jumps: [{label: §go, reset: {x: 2}}]}}",
         "to different values",
     ),
 ]
