@@ -8,6 +8,7 @@
 #include "expressions/derivative.hpp"
 #include "expressions/parser.hpp"
 #include "expressions/tape.hpp"
+#include "import/spaceex.hpp"
 #include "model/formats/formats.hpp"
 #include "model/model.hpp"
 #include "model/table.hpp"
@@ -137,14 +138,25 @@ void expression(const std::string& bytes) {
   }
 }
 
+// The XML, a line "====", then the configuration.
+void spaceex(const std::string& bytes) {
+  const size_t split = std::min(bytes.find("\n====\n"), bytes.size());
+  const std::string yaml = saltus::import::spaceex_to_yaml(
+      *text_of(bytes.substr(0, split)), *text_of(bytes.substr(std::min(split + 6, bytes.size()))));
+  bool reads_back = false;
+  may_refuse([&] { reads_back = parse_document(*text_of(yaml)).kind == Value::Kind::map; });
+  require(reads_back, "an import is YAML");
+}
+
 void (*target)(const std::string&) = nullptr;
 
 }  // namespace
 
 extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
   const std::map<std::string, decltype(target)> targets{
-      {"model", model},   {"table", table}, {"matrix_market", matrix_market},
-      {"libsvm", libsvm}, {"npy", npy},     {"expression", expression}};
+      {"model", model},    {"table", table}, {"matrix_market", matrix_market},
+      {"libsvm", libsvm},  {"npy", npy},     {"expression", expression},
+      {"spaceex", spaceex}};
   for (const auto& [name, function] : targets)
     if (*count > 1 && (*arguments)[1] == "--target=" + name) target = function;
   require(target != nullptr, "the first argument is --target=NAME, for a folder in tests/fuzz/inputs");
