@@ -35,17 +35,20 @@ std::optional<Forecast> Accumulation::recent_geometric(size_t skip, size_t perio
   double error = 0;
   for (size_t k = 0; k + 2 < terms; ++k) {
     if (!(sums[k] < sums[k + 1] && sums[k + 1] < sums[k + 2])) return std::nullopt;
-    const double drift = std::abs(sums[k] + tail(sums[k + 1], sums[k]) - tail(sums[k + 2], sums[k + 1])) / (1 - ratio);
+    const double drift =
+        std::abs(sums[k] + tail(sums[k + 1], sums[k]) - tail(sums[k + 2], sums[k + 1])) / (1 - ratio);
     if (drift > (terms == 6 ? 0.02 : 1e-3) * sums[k]) return std::nullopt;
     if (k < 2) error = std::max(error, drift);
   }
   double remaining = tail(sums[1], sums[0]);
   for (size_t k = 0; k < skip; ++k) remaining -= gap(k);
-  return Forecast{remaining, error, Zeno::Law::geometric, std::pow(ratio, 1 / static_cast<double>(period)),
-                  not_a_number, sums[0]};
+  return Forecast{
+      remaining,    error,  Zeno::Law::geometric, std::pow(ratio, 1 / static_cast<double>(period)),
+      not_a_number, sums[0]};
 }
 
-// A ratio near 1 is lost in the noise of single gaps. Blocks of n and 2n gaps have the ratio q (1 + q), q = r^n.
+// A ratio near 1 is lost in the noise of single gaps. Blocks of n and 2n gaps have the ratio q (1 + q), q =
+// r^n.
 std::optional<Forecast> Accumulation::slow_geometric() const {
   if (whole_blocks_ < 6) return std::nullopt;
   const double* block = &blocks_[whole_blocks_ - 1];
@@ -58,8 +61,8 @@ std::optional<Forecast> Accumulation::slow_geometric() const {
   return Forecast{remaining, error, Zeno::Law::geometric, ratio, not_a_number, gap(0)};
 }
 
-// Gaps like k^-p make the blocks shrink by 2^(1-p), with corrections that halve each time. Aitken's extrapolation,
-// applied twice, removes the leading one.
+// Gaps like k^-p make the blocks shrink by 2^(1-p), with corrections that halve each time. Aitken's
+// extrapolation, applied twice, removes the leading one.
 std::optional<Forecast> Accumulation::power_law() const {
   if (whole_blocks_ < 6) return std::nullopt;
   const double* block = &blocks_[whole_blocks_ - 1];
@@ -76,7 +79,8 @@ std::optional<Forecast> Accumulation::power_law() const {
   };
   const double error = std::abs(refine(0) - refine(1)) + 0.1 * std::abs(refine(0) - limits[0]);
   const double remaining = refine(0) - block[1], exponent = 1 - std::log2(2 * ratio(0) - ratio(1));
-  if (!(error < 0.5 * block[0] && near(remaining, gap(0) * static_cast<double>(count_) / (exponent - 1), 0.3)))
+  if (!(error < 0.5 * block[0] &&
+        near(remaining, gap(0) * static_cast<double>(count_) / (exponent - 1), 0.3)))
     return std::nullopt;
   return Forecast{remaining, error, Zeno::Law::power, gap(0) / gap(1), exponent, 2 * gap(0)};
 }

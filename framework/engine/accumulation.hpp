@@ -1,7 +1,7 @@
 // Decides from the times between one guard's events whether they have a finite sum, in bounded memory.
 //
-// A law is accepted only if the limit that it predicts has stopped moving as events come in. Gaps like 1/k fail
-// that test, and so do gaps that have begun to settle.
+// A law is accepted only if the limit that it predicts has stopped moving as events come in. Gaps like 1/k
+// fail that test, and so do gaps that have begun to settle.
 #pragma once
 
 #include "engine/state.hpp"
@@ -21,8 +21,8 @@ class Accumulation {
   void add(double gap);
   // Events since the gaps last set a record for length.
   uint64_t run_length() const { return count_; }
-  // Gaps that shrink by less than `least_shrink` each may owe it to the solver. With `allow_noise`, the last few
-  // gaps may have been spoilt by rounding.
+  // Gaps that shrink by less than `least_shrink` each may owe it to the solver. With `allow_noise`, the last
+  // few gaps may have been spoilt by rounding.
   std::optional<Forecast> forecast(double least_shrink, bool allow_noise) const;
 
  private:

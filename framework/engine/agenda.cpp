@@ -4,7 +4,8 @@
 
 namespace saltus::engine {
 
-Agenda::Agenda(const System& system, const Settings& settings, State& state, Sides& sides, Continuation& continuation)
+Agenda::Agenda(const System& system, const Settings& settings, State& state, Sides& sides,
+               Continuation& continuation)
     : system_(system), settings_(settings), state_(state), sides_(sides), continuation_(continuation) {
   for (size_t k = 0; k < system.layout.jumps.size(); ++k) {
     const Jump& jump = system.layout.jumps[k];
@@ -43,7 +44,8 @@ std::optional<size_t> Agenda::due(const saltus_point& p) {
       if ((!modes_changed_ && jump.label == 0) || system_.in_jump_set(k, here)) return k;
       state_.triggered[k] = 0;
     } else if (jump.trigger == SALTUS_WHEN && sets_count) {
-      const bool inside = system_.in_jump_set(k, here) || (sides_.differs_ahead() && system_.in_jump_set(k, p));
+      const bool inside =
+          system_.in_jump_set(k, here) || (sides_.differs_ahead() && system_.in_jump_set(k, p));
       if (inside && !continuation_.mutes(k)) return k;
     }
   }

@@ -7,7 +7,8 @@ namespace saltus::engine {
 
 class Agenda {
  public:
-  Agenda(const System& system, const Settings& settings, State& state, Sides& sides, Continuation& continuation);
+  Agenda(const System& system, const Settings& settings, State& state, Sides& sides,
+         Continuation& continuation);
 
   // Triggers the edges that these crossings fire.
   void trigger(std::span<const Crossing> crossings);

@@ -27,7 +27,8 @@ std::optional<size_t> Bracket::leader() const {
   double earliest = forever;
   for (size_t i = 0; i < field_.watched(); ++i) {
     if (!is_past(state_, i, far.z[i])) continue;
-    const double before = std::max(clearance(state_, i, near.z[i]), 0.0), after = clearance(state_, i, far.z[i]);
+    const double before = std::max(clearance(state_, i, near.z[i]), 0.0),
+                 after = clearance(state_, i, far.z[i]);
     const double share = after == 0 ? 1 : before / (before - after);
     if (share < earliest) {
       earliest = share;
@@ -37,12 +38,14 @@ std::optional<size_t> Bracket::leader() const {
   return first;
 }
 
-// Inverse quadratic interpolation where it falls inside, else the chord. Ratios alone, so no scale underflows.
+// Inverse quadratic interpolation where it falls inside, else the chord. Ratios alone, so no scale
+// underflows.
 double Bracket::interpolate(size_t guard) const {
   const double a = clearance(state_, guard, near.z[guard]), b = clearance(state_, guard, far.z[guard]);
   const double c = clearance(state_, guard, spare_.z[guard]), width = far.tau - near.tau;
   const double share = a / (a - b);
-  const double curved = share * (c / (c - b)) * width + (a / (a - c)) * (b / (b - c)) * (spare_.tau - near.tau);
+  const double curved =
+      share * (c / (c - b)) * width + (a / (a - c)) * (b / (b - c)) * (spare_.tau - near.tau);
   return near.tau + (curved >= 0 && curved <= width ? curved : share * width);
 }
 

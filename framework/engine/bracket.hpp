@@ -26,9 +26,11 @@ class Bracket {
 
   Bracket(Field& field, const State& state);
 
-  // No guard is past at `a` and one is past, or undefined, at `b`. Afterwards `near` and `far` are the same pair,
-  // apart by rounding unless a guard is exactly zero at `far`. With `only_undefined`, signs are ignored.
-  void close(solvers::Stepper& step, double a, const double* za, double b, const double* zb, bool only_undefined);
+  // No guard is past at `a` and one is past, or undefined, at `b`. Afterwards `near` and `far` are the same
+  // pair, apart by rounding unless a guard is exactly zero at `far`. With `only_undefined`, signs are
+  // ignored.
+  void close(solvers::Stepper& step, double a, const double* za, double b, const double* zb,
+             bool only_undefined);
   bool is_tight() const { return far.tau - near.tau <= 4 * resolution(); }
   // The state at one end.
   const std::vector<double>& state_at(solvers::Stepper& step, End& end);

@@ -30,7 +30,8 @@ bool Continuation::applies(const saltus_point& p, const Constraint& constraint) 
 }
 
 bool Continuation::all_apply(const saltus_point& p) {
-  return std::all_of(constraints_.begin(), constraints_.end(), [&](const Constraint& c) { return applies(p, c); });
+  return std::all_of(constraints_.begin(), constraints_.end(),
+                     [&](const Constraint& c) { return applies(p, c); });
 }
 
 std::optional<std::pair<size_t, size_t>> Continuation::due_across(const saltus_point& p) {
@@ -54,7 +55,8 @@ std::optional<Constraint> Continuation::chatter(size_t jump, size_t jump_back) {
   system_.jump(jump, p, x.data(), modes.data());
   std::vector<double> x_back = x;
   std::vector<int32_t> modes_back = modes;
-  system_.jump(jump_back, {p.t, p.j, x.data(), modes.data(), p.signs, p.triggered}, x_back.data(), modes_back.data());
+  system_.jump(jump_back, {p.t, p.j, x.data(), modes.data(), p.signs, p.triggered}, x_back.data(),
+               modes_back.data());
   if (modes_back != state_.modes) return std::nullopt;
   for (size_t i = 0; i < x.size(); ++i)
     if (x[i] != state_.x[i] && x_back[i] == state_.x[i]) slide.other_states.emplace_back(i, x[i]);
@@ -72,7 +74,8 @@ std::optional<Constraint> Continuation::chatter(size_t jump, size_t jump_back) {
   std::vector<size_t> candidates;
   for (size_t i = 0; i < m; ++i) {
     const Surface& surface = state_.surfaces[i];
-    if (surface.on() ? surface.band != Surface::pinned : std::abs(z_back[i]) <= surface.noise) candidates.push_back(i);
+    if (surface.on() ? surface.band != Surface::pinned : std::abs(z_back[i]) <= surface.noise)
+      candidates.push_back(i);
   }
   field_.rates.first(p, 1, f.data(), candidates, own.data());
   field_.rates.first(p, 1, f_back.data(), candidates, opposed.data());
@@ -130,7 +133,8 @@ bool Continuation::rest(size_t guard, size_t jump) {
   std::vector<double> x = state_.x;
   std::vector<int32_t> modes = state_.modes;
   system_.jump(jump, p, x.data(), modes.data());
-  if (system_.is_discrete() || modes != state_.modes || state_.surfaces[guard].band == Surface::pinned) return false;
+  if (system_.is_discrete() || modes != state_.modes || state_.surfaces[guard].band == Surface::pinned)
+    return false;
 
   // A moment of free flow gives the state a small speed of approach, and the jump map shows how it is undone.
   Constraint contact{Kind::contact, guard, true, jump};
@@ -144,7 +148,8 @@ bool Continuation::rest(size_t guard, size_t jump) {
   if (inward == 0) return false;
   if (push == 0) {
     // With no force there is nothing to hold, if the jump has already done all that it can.
-    if (x != state_.x || state_.signs[guard] != 0 || field_.sliding.normal_motion(p, guard, true) * inward > 0)
+    if (x != state_.x || state_.signs[guard] != 0 ||
+        field_.sliding.normal_motion(p, guard, true) * inward > 0)
       return false;
     sides_.unpin(guard, static_cast<int8_t>(-inward));
     state_.surfaces[guard].rebounds = true;
@@ -205,8 +210,9 @@ std::optional<Continuation::Release> Continuation::release() {
   }
   f_.resize(state_.x.size());
   if (!((state_.z.back() = field_.sliding.flow(state_.point(), f_.data())) <= 0)) return std::nullopt;
-  const auto weakest = std::min_element(constraints_.begin(), constraints_.end(),
-                                        [](const Constraint& a, const Constraint& b) { return a.margin < b.margin; });
+  const auto weakest =
+      std::min_element(constraints_.begin(), constraints_.end(),
+                       [](const Constraint& a, const Constraint& b) { return a.margin < b.margin; });
   Release release;
   if (weakest->kind == Kind::modes && weakest->weight > 0.5) release = {weakest->jump, weakest->pins};
   remove(static_cast<size_t>(weakest - constraints_.begin()), true);

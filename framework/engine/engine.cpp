@@ -31,8 +31,9 @@ class Run final : Flow::Referee {
     if (!outcome_.zeno && outcome_.termination != Termination::converged) outcome_.zeno = returns_.foreseen();
     if (outcome_.reason.empty()) outcome_.reason = flow_.advice();
     const solvers::Effort effort = flow_.effort();
-    outcome_.statistics = {effort.steps,    effort.rejected, field_.flow_evaluations, field_.guard_evaluations,
-                           effort.implicit, field_.seconds()};
+    outcome_.statistics = {
+        effort.steps,    effort.rejected, field_.flow_evaluations, field_.guard_evaluations,
+        effort.implicit, field_.seconds()};
     return std::move(outcome_);
   }
 
@@ -62,9 +63,12 @@ class Run final : Flow::Referee {
       if (const Ending ending = instant(end)) return *ending;
       if (state_.t.high >= settings_.horizon.time) return Termination::time_limit;
       if (!agenda_.can_flow(state_.point())) return Termination::blocked;
-      const bool stalled = state_.j == j && end.duration <= 1e-12 * (state_.t - Time{settings_.horizon.start});
+      const bool stalled =
+          state_.j == j && end.duration <= 1e-12 * (state_.t - Time{settings_.horizon.start});
       stalls = stalled ? stalls + 1 : 0;
-      if (stalls > 10000) throw Halt{Termination::solver_failure, "the flow changes branch without end, and no sliding motion holds it"};
+      if (stalls > 10000)
+        throw Halt{Termination::solver_failure,
+                   "the flow changes branch without end, and no sliding motion holds it"};
       sides_.leave();
       end = flow_.run(schedule_.next(), returns_.zoom(), std::exchange(familiar_, true), *this);
       flowed_ += end.duration;
@@ -100,7 +104,8 @@ class Run final : Flow::Referee {
 
   Ending arrive(const Flow::End& end) {
     crossings_.assign(end.crossings.begin(), end.crossings.end());
-    // A rebound too small to be seen is not a crossing: taking it as one would send the state through the surface.
+    // A rebound too small to be seen is not a crossing: taking it as one would send the state through the
+    // surface.
     for (size_t k = crossings_.size(); k-- > 0;) {
       const size_t guard = crossings_[k].guard;
       if (!crossings_[k].lost || !state_.surfaces[guard].rebounds) continue;
@@ -108,13 +113,16 @@ class Run final : Flow::Referee {
       if (const Ending ending = pile_up(guard)) return ending;
     }
     if (!end.refereed) {
-      std::erase_if(crossings_, [&](const Crossing& c) { return state_.surfaces[c.guard].band == Surface::pinned; });
+      std::erase_if(crossings_,
+                    [&](const Crossing& c) { return state_.surfaces[c.guard].band == Surface::pinned; });
       sides_.cross(crossings_);
       agenda_.trigger(crossings_);
     }
     if (end.at_limit) schedule_.trigger(state_.t.high, state_.triggered);
     // A plain crossing has shown where each guard is heading.
-    if (!end.refereed || std::any_of(crossings_.begin(), crossings_.end(), [](const Crossing& c) { return c.to == 0; }) || field_.sliding.active()) {
+    if (!end.refereed ||
+        std::any_of(crossings_.begin(), crossings_.end(), [](const Crossing& c) { return c.to == 0; }) ||
+        field_.sliding.active()) {
       sides_.look_ahead();
       agenda_.trigger(sides_.carried);
       agenda_.confirm(state_.point());
@@ -140,7 +148,8 @@ class Run final : Flow::Referee {
         } else if (const auto release = continuation_.release()) {
           if (release->jump) take(*release->jump);
           for (const Constraint::Pin& pin : release->pins)
-            if (state_.surfaces[pin.guard].on()) sides_.unpin(pin.guard, static_cast<int8_t>(-pin.inward_back));
+            if (state_.surfaces[pin.guard].on())
+              sides_.unpin(pin.guard, static_cast<int8_t>(-pin.inward_back));
           continue;
         } else {
           return std::nullopt;
@@ -160,7 +169,8 @@ class Run final : Flow::Referee {
     x_before_ = state_.x;
     modes_before_ = state_.modes;
     signs_before_ = state_.signs;
-    const saltus_point before{state_.t.high,         state_.j, x_before_.data(), modes_before_.data(),
+    const saltus_point before{state_.t.high,        state_.j,
+                              x_before_.data(),     modes_before_.data(),
                               signs_before_.data(), state_.triggered.data()};
     saltus_point here = sides_.here(state_.point());
     here.x = before.x;
@@ -187,7 +197,8 @@ class Run final : Flow::Referee {
     const Taken taken{k, has_mode ? modes_before_[automaton] : -1};
     if (taken_.size() < 64) taken_.push_back(taken);
     // A model that has only jumped, and has no end time, is an iteration: its jump limit ends it.
-    const bool iterating = system_.is_discrete() || (settings_.horizon.time == forever && state_.t.high == settings_.horizon.start);
+    const bool iterating = system_.is_discrete() ||
+                           (settings_.horizon.time == forever && state_.t.high == settings_.horizon.start);
     if (iterating || jump.trigger != SALTUS_WHEN) loop_.reset();
     return loop_.endless(taken);
   }
@@ -201,7 +212,8 @@ class Run final : Flow::Referee {
   void require_finite() const {
     for (size_t i = 0; i < state_.x.size(); ++i)
       if (!std::isfinite(state_.x[i]))
-        throw Halt{Termination::diverged, "the state '" + element_name(system_.layout.states, i) + "' is not finite"};
+        throw Halt{Termination::diverged,
+                   "the state '" + element_name(system_.layout.states, i) + "' is not finite"};
     for (size_t i = 0; i < field_.guard_count; ++i)
       if (std::isnan(state_.z[i]))
         throw Halt{Termination::diverged, "the guard '" + system_.layout.guards[i].name + "' is not defined"};
@@ -211,7 +223,8 @@ class Run final : Flow::Referee {
     const size_t guard = crossing.guard;
     if (taken_.empty() && !system_.layout.guards[guard].is_switch) return std::nullopt;
     Surface& surface = state_.surfaces[guard];
-    surface.rebounds = !taken_.empty() && surface.on() && crossing.from != 0 && state_.signs[guard] == crossing.from;
+    surface.rebounds =
+        !taken_.empty() && surface.on() && crossing.from != 0 && state_.signs[guard] == crossing.from;
     const Returns::Trend trend = returns_.visit(guard, duration, taken_);
     Ending ending;
     if (trend == Returns::Trend::endless) {
@@ -229,11 +242,14 @@ class Run final : Flow::Referee {
     return ending;
   }
 
-  // The returns to a guard can no longer be told apart or, with no guard, the jumps of this instant are endless.
+  // The returns to a guard can no longer be told apart or, with no guard, the jumps of this instant are
+  // endless.
   Ending pile_up(std::optional<size_t> guard) {
     const std::optional<size_t> last = loop_.recent(0), previous = loop_.recent(1);
-    std::optional<Constraint> slide = last && previous ? continuation_.chatter(*previous, *last) : std::nullopt;
-    const std::vector<size_t> guards = guard ? std::vector{*guard} : std::vector(sides_.located().begin(), sides_.located().end());
+    std::optional<Constraint> slide =
+        last && previous ? continuation_.chatter(*previous, *last) : std::nullopt;
+    const std::vector<size_t> guards =
+        guard ? std::vector{*guard} : std::vector(sides_.located().begin(), sides_.located().end());
     std::optional<Zeno> zeno;
     for (const size_t i : guards)
       if (!zeno) zeno = returns_.reached(i, guard && !slide);
@@ -263,7 +279,9 @@ class Run final : Flow::Referee {
       return std::nullopt;
     }
     if (settings_.zeno == ZenoPolicy::carry_on)
-      outcome_.reason = "it cannot continue: these jumps are neither an impact that comes to rest nor two modes that chatter on one surface";
+      outcome_.reason =
+          "it cannot continue: these jumps are neither an impact that comes to rest nor two modes that "
+          "chatter on one surface";
     else if (is_loop && !loop_.repeats())
       outcome_.reason = "jumps were still due after 100000 at one instant";
     return is_loop ? Termination::instant_loop : Termination::zeno;

@@ -65,7 +65,8 @@ void Field::measure_noise(const saltus_point& p, const double* z) {
   saltus_point q = p;
   q.x = x_.data();
   for (size_t probe = 0; probe < 2; ++probe) {
-    for (size_t i = 0; i < size; ++i) x_[i] = p.x[i] * (1 + epsilon * nudges[((probe + 1) * i + 3 * probe) % 7]);
+    for (size_t i = 0; i < size; ++i)
+      x_[i] = p.x[i] * (1 + epsilon * nudges[((probe + 1) * i + 3 * probe) % 7]);
     q.t = p.t * (probe == 0 ? 1 + epsilon : 1 - epsilon);
     guards(q, z_.data());
     for (size_t i = 0; i < guard_count; ++i) {

@@ -38,7 +38,8 @@ class Field final : public solvers::Ode {
   void roots(double tau, const double* x, double* z) override;
   bool has_jacobian() const override { return system_.derivatives.flow != nullptr && !sliding.active(); }
   void jacobian_product(double tau, const double* x, const double* v, double* product) override;
-  bool expand(double tau, const double* x, double unit, size_t order, double* states, double* guards) override;
+  bool expand(double tau, const double* x, double unit, size_t order, double* states,
+              double* guards) override;
 
   Rates rates;
   Sliding sliding;

@@ -25,7 +25,8 @@ std::unique_ptr<Stepper> make_stepper(Field& field, const SolverSettings& solver
 // A straight step, which needs the flow at its start alone.
 class Chord final : public Stepper {
  public:
-  Chord(double tau, double end, std::vector<double> x, std::vector<double> f) : x_(std::move(x)), f_(std::move(f)), end_(x_) {
+  Chord(double tau, double end, std::vector<double> x, std::vector<double> f)
+      : x_(std::move(x)), f_(std::move(f)), end_(x_) {
     from = tau;
     to = end;
     interpolate(to, end_.data());
@@ -80,11 +81,13 @@ Flow::End Flow::run(double limit, Returns::Zoom zoom, bool familiar, Referee& re
       collapses_ = 0;
       return *end;
     }
-    if (step.to >= 1e300) throw Halt{Termination::solver_failure, "it flows for ever, and the horizon has no time"};
+    if (step.to >= 1e300)
+      throw Halt{Termination::solver_failure, "it flows for ever, and the horizon has no time"};
     field_.sliding.follow_contacts();
     progress_.check(step, accuracy);
     // The tolerance was chosen for smaller things than these.
-    if (step.to > zoom.duration || (scale_ > 0 && scale_ < 1e-3 && size_of(state_.x) > 1e3 * scale_)) return {step.to};
+    if (step.to > zoom.duration || (scale_ > 0 && scale_ < 1e-3 && size_of(state_.x) > 1e3 * scale_))
+      return {step.to};
   }
 }
 
@@ -94,7 +97,8 @@ std::optional<Flow::End> Flow::scan(Stepper& step, Referee& referee) {
   while (true) {
     const Watch::Found found = watch_.next(step, 8 * epsilon * elapsed);
     const double tau = watch_.tau();
-    const double window = 16 * epsilon * (elapsed + (tau - step.from)) + 2 * epsilon * std::abs(field_.time(tau).high);
+    const double window =
+        16 * epsilon * (elapsed + (tau - step.from)) + 2 * epsilon * std::abs(field_.time(tau).high);
     const bool at_limit = room_ - tau <= std::min(window, 1e-3 * tau);
     std::copy_n(watch_.z(), field_.watched(), state_.z.begin());
     if (found == Watch::Found::nothing) {
@@ -106,14 +110,17 @@ std::optional<Flow::End> Flow::scan(Stepper& step, Referee& referee) {
     if (found == Watch::Found::undefined) {
       arrive(step, tau, watch_.x.data(), false);
       const size_t i = watch_.undefined_guard;
-      throw Halt{Termination::diverged, i == field_.guard_count ? "the sliding flow is not defined"
-                                            : "the guard '" + system_.layout.guards[i].name + "' is not defined"};
+      throw Halt{Termination::diverged,
+                 i == field_.guard_count
+                     ? "the sliding flow is not defined"
+                     : "the guard '" + system_.layout.guards[i].name + "' is not defined"};
     }
     if (at_limit) watch_.gather(window);
     // Observers must see the arc before its branches change.
-    const bool plain = !at_limit && std::none_of(watch_.crossings.begin(), watch_.crossings.end(), [&](const Crossing& c) {
-      return c.guard == field_.guard_count || c.lost || system_.layout.guards[c.guard].is_switch;
-    });
+    const bool plain =
+        !at_limit && std::none_of(watch_.crossings.begin(), watch_.crossings.end(), [&](const Crossing& c) {
+          return c.guard == field_.guard_count || c.lost || system_.layout.guards[c.guard].is_switch;
+        });
     if (plain && referee.lets_pass(watch_.crossings, field_.point(tau, watch_.x.data()))) continue;
     arrive(step, tau, watch_.x.data(), at_limit);
     return End{tau, watch_.crossings, plain, at_limit};
@@ -122,8 +129,10 @@ std::optional<Flow::End> Flow::scan(Stepper& step, Referee& referee) {
 
 void Flow::arrive(Stepper& step, double tau, const double* x, bool at_limit) {
   if (!solvers::all_finite(x, state_.x.size())) {
-    const auto* element = std::find_if(x, x + state_.x.size(), [](double value) { return !std::isfinite(value); });
-    throw Halt{Termination::diverged, "the state '" + element_name(system_.layout.states, element - x) + "' is not finite"};
+    const auto* element =
+        std::find_if(x, x + state_.x.size(), [](double value) { return !std::isfinite(value); });
+    throw Halt{Termination::diverged,
+               "the state '" + element_name(system_.layout.states, element - x) + "' is not finite"};
   }
   const double began = state_.t.high;
   state_.t = at_limit ? Time{limit_} : field_.time(tau);
@@ -144,7 +153,8 @@ Flow::End Flow::cross_the_edge(Referee& referee) {
   }
   const auto element = std::find_if(f.begin(), f.end(), [](double value) { return !std::isfinite(value); });
   if (element == f.end()) return recover(shown_);
-  throw Halt{Termination::diverged, "the flow of '" + element_name(system_.layout.states, element - f.begin()) +
+  throw Halt{Termination::diverged, "the flow of '" +
+                                        element_name(system_.layout.states, element - f.begin()) +
                                         (std::isnan(*element) ? "' is not defined" : "' is not finite")};
 }
 
@@ -157,9 +167,11 @@ Flow::End Flow::recover(double tau) {
   }
   if (++collapses_ <= 3) return {tau};
   if (size_of(state_.x) > 1e6 * size_before_collapse_ && size_of(state_.x) > 1e3 * size_)
-    throw Halt{Termination::diverged, "the state '" + element_name(system_.layout.states, largest_element(state_.x)) +
+    throw Halt{Termination::diverged, "the state '" +
+                                          element_name(system_.layout.states, largest_element(state_.x)) +
                                           "' grows without bound"};
-  throw Halt{Termination::solver_failure, "the step has shrunk to nothing: the flow is singular or discontinuous here"};
+  throw Halt{Termination::solver_failure,
+             "the step has shrunk to nothing: the flow is singular or discontinuous here"};
 }
 
 }  // namespace saltus::engine

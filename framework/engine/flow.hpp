@@ -1,4 +1,5 @@
-// One flow: steps the solver and watches the guards until something happens that the instant's rules must decide.
+// One flow: steps the solver and watches the guards until something happens that the instant's rules must
+// decide.
 #pragma once
 
 #include "engine/audience.hpp"

@@ -9,7 +9,8 @@ namespace saltus::engine {
 bool Loop::endless(Taken taken) {
   taken_[total_++ % taken_.size()] = taken;
   if (++count_ >= limit()) return true;
-  if (count_ > 1 && x_ == state_.x && modes_ == state_.modes && z_ == state_.z && !counts_jumps()) return true;
+  if (count_ > 1 && x_ == state_.x && modes_ == state_.modes && z_ == state_.z && !counts_jumps())
+    return true;
   if (std::has_single_bit(count_)) {
     x_ = state_.x;
     z_ = state_.z;
@@ -43,7 +44,8 @@ std::optional<size_t> Loop::recent(uint64_t age) const {
 
 void Loop::describe(Zeno& zeno, uint64_t least) const {
   std::vector<Taken> cycle;
-  const uint64_t length = std::clamp<uint64_t>(count_ > marked_at_ ? count_ - marked_at_ : 0, least, taken_.size());
+  const uint64_t length =
+      std::clamp<uint64_t>(count_ > marked_at_ ? count_ - marked_at_ : 0, least, taken_.size());
   for (uint64_t age = std::min(length, total_); age-- > 0;) {
     const Taken& taken = taken_[(total_ - 1 - age) % taken_.size()];
     if (std::find(cycle.begin(), cycle.end(), taken) != cycle.end()) continue;

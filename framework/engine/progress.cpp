@@ -9,7 +9,8 @@ void Progress::review(const solvers::Stepper& step, solvers::Tolerance tolerance
   if (step.stability_limit() > 0) {
     const double reach = h * estimates_.spectral_radius(step.to, step.end(), tolerance);
     stiff_reviews_ = reach > 0.5 * step.stability_limit() ? stiff_reviews_ + 1 : 0;
-    if (stiff_reviews_ >= 8) advice_ = "the model is stiff, which holds this solver to short steps; use solver.method: cvode";
+    if (stiff_reviews_ >= 8)
+      advice_ = "the model is stiff, which holds this solver to short steps; use solver.method: cvode";
     if (stiff_reviews_ >= (std::isfinite(left) ? 8 : 40000) && left > 1e7 * h)
       throw Halt{Termination::solver_failure, advice_};
   }
@@ -19,7 +20,8 @@ void Progress::review(const solvers::Stepper& step, solvers::Tolerance tolerance
   const uint64_t rejected = step.effort().rejected;
   const bool struggling = rejected - std::exchange(rejected_, rejected) > block / 20;
   const double elapsed = state_.t - Time{settings_.horizon.start};
-  if (advance < 1e-5 * std::min(elapsed, left) || (struggling && std::isfinite(left) && advance < 1e-6 * left))
+  if (advance < 1e-5 * std::min(elapsed, left) ||
+      (struggling && std::isfinite(left) && advance < 1e-6 * left))
     throw Halt{Termination::solver_failure,
                "the steps are too short ever to reach the end: the flow may have a discontinuity that is not "
                "declared as a switch"};

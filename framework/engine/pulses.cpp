@@ -24,12 +24,14 @@ void Pulses::enclose(solvers::Stepper& step, double a, double b) {
 
 // By how much the last enclosure reaches past the samples, if it reaches the guard's surface; else 0.
 double Pulses::excess(size_t guard, const Span& span) const {
-  const double least = std::min(clearance(state_, guard, lower_[guard]), clearance(state_, guard, upper_[guard]));
+  const double least =
+      std::min(clearance(state_, guard, lower_[guard]), clearance(state_, guard, upper_[guard]));
   if (!(least <= 0) || !std::isfinite(least)) return 0;
   return std::min(clearance(state_, guard, span.za), clearance(state_, guard, span.zb)) - least;
 }
 
-std::optional<double> Pulses::chase(solvers::Stepper& step, size_t guard, const Span& span, double span_excess) {
+std::optional<double> Pulses::chase(solvers::Stepper& step, size_t guard, const Span& span,
+                                    double span_excess) {
   const double middle = span.a + 0.49 * (span.b - span.a);
   if (--budget_ < 0 || span.b - span.a < 16 * epsilon * span.b) return std::nullopt;
   step.interpolate(middle, xa_.data());
@@ -46,7 +48,8 @@ std::optional<double> Pulses::chase(solvers::Stepper& step, size_t guard, const 
   return std::nullopt;
 }
 
-std::optional<double> Pulses::find(solvers::Stepper& step, double a, const double* za, double b, const double* zb) {
+std::optional<double> Pulses::find(solvers::Stepper& step, double a, const double* za, double b,
+                                   const double* zb) {
   if (system_.enclosure.guards == nullptr) return std::nullopt;
   enclose(step, a, b);
   for (size_t i = 0; i < field_.guard_count; ++i) excesses_[i] = excess(i, {a, za[i], b, zb[i]});

@@ -1,7 +1,7 @@
 // Finds features of a guard too narrow for any sample to touch, where the plugin can enclose its guards.
 //
-// An enclosure always overstates a guard's range, but the excess halves with the interval. Around a pulse it does
-// not, so following the half that keeps its excess leads to the pulse.
+// An enclosure always overstates a guard's range, but the excess halves with the interval. Around a pulse it
+// does not, so following the half that keeps its excess leads to the pulse.
 #pragma once
 
 #include "engine/field.hpp"

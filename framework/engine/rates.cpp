@@ -11,7 +11,8 @@ double Rates::short_time(double t) const {
   return 1e-3 * std::max(t - horizon_.start, 1e-3 * span);
 }
 
-// Central differences over shrinking steps, extrapolated to fourth order, until they settle or rounding takes over.
+// Central differences over shrinking steps, extrapolated to fourth order, until they settle or rounding takes
+// over.
 template <class Function>
 void Rates::differentiate(Differences& work, const saltus_point& p, double dt, const double* dx,
                           std::span<const size_t> wanted, double* rates, Function function) {
@@ -43,7 +44,8 @@ void Rates::differentiate(Differences& work, const saltus_point& p, double dt, c
       const double central = (work.ahead[i] - work.behind[i]) / (2 * step);
       const double better = central + (central - work.previous[i]) / (longer * longer / (step * step) - 1);
       const double size = (std::abs(work.ahead[i]) + std::abs(work.behind[i])) / step;
-      const double error = std::fmin(std::abs(central - work.previous[i]), std::abs(better - work.extrapolated[i]));
+      const double error =
+          std::fmin(std::abs(central - work.previous[i]), std::abs(better - work.extrapolated[i]));
       const bool past_best = error >= work.error[i] && work.error[i] < 1e-6 * size;
       if (error < work.error[i]) {
         rates[i] = better;
@@ -63,7 +65,8 @@ void Rates::first(const saltus_point& p, double dt, const double* dx, std::span<
                   double* rates) {
   if (system_.derivatives.guards != nullptr)
     return system_.check(system_.derivatives.guards(system_.self, &p, dt, dx, rates));
-  differentiate(inner_, p, dt, dx, wanted, rates, [&](const saltus_point& q, double* z) { system_.guards(q, z); });
+  differentiate(inner_, p, dt, dx, wanted, rates,
+                [&](const saltus_point& q, double* z) { system_.guards(q, z); });
 }
 
 void Rates::along_flow(const saltus_point& p, std::span<const size_t> wanted, double* rates) {

@@ -13,11 +13,13 @@ class Rates {
 
   // Each writes one value per guard; those in `wanted` are accurate.
   // The derivative of the guards in the direction (dt, dx).
-  void first(const saltus_point& p, double dt, const double* dx, std::span<const size_t> wanted, double* rates);
+  void first(const saltus_point& p, double dt, const double* dx, std::span<const size_t> wanted,
+             double* rates);
   // The rate of the guards along the flow.
   void along_flow(const saltus_point& p, std::span<const size_t> wanted, double* rates);
   // The derivative of that rate in the direction (dt, dx).
-  void second(const saltus_point& p, double dt, const double* dx, std::span<const size_t> wanted, double* rates);
+  void second(const saltus_point& p, double dt, const double* dx, std::span<const size_t> wanted,
+              double* rates);
 
   // A time in which the system is not expected to change much.
   double short_time(double t) const;

@@ -41,7 +41,8 @@ Returns::Trend Returns::visit(size_t guard, double flowed, std::span<const Taken
   const double elapsed = state_.t - Time{settings_.horizon.start};
   record.cramped = record.gap <= 1024 * epsilon * elapsed ? record.cramped + 1 : 0;
   // Changes of branch are followed to the tolerance, and jumps to the rounding.
-  const double floor = std::max(1e4 * surface.band, jumps.empty() ? settings_.solver.rtol * record.highest : 0);
+  const double floor =
+      std::max(1e4 * surface.band, jumps.empty() ? settings_.solver.rtol * record.highest : 0);
   if (record.cramped >= 4 || (stays && record.gap < 1e-3 * record.longest && surface.peak <= floor))
     return Trend::unresolved;
   const uint64_t length = record.gaps.run_length();
@@ -49,7 +50,8 @@ Returns::Trend Returns::visit(size_t guard, double flowed, std::span<const Taken
       settings_.horizon.jumps != no_jump_limit)
     return Trend::ordinary;
   const auto law = forecast(record, false);
-  return law && state_.t + (law->remaining + law->error) < settings_.horizon.time ? Trend::endless : Trend::ordinary;
+  return law && state_.t + (law->remaining + law->error) < settings_.horizon.time ? Trend::endless
+                                                                                  : Trend::ordinary;
 }
 
 void Returns::take_snapshot(Record& record) {
@@ -91,7 +93,8 @@ std::optional<size_t> Returns::last_jump(size_t guard) const {
 std::optional<Forecast> Returns::forecast(const Record& record, bool allow_noise) const {
   if (record.jumps.empty()) return std::nullopt;
   auto law = record.gaps.forecast(std::min(0.01, 100 * settings_.solver.rtol), allow_noise);
-  if (law && !allow_noise && state_.t - record.last > std::min(1.5 * law->next, law->remaining)) return std::nullopt;
+  if (law && !allow_noise && state_.t - record.last > std::min(1.5 * law->next, law->remaining))
+    return std::nullopt;
   return law;
 }
 
@@ -103,7 +106,8 @@ std::optional<Zeno> Returns::reached(size_t guard, bool certain) const {
     return std::nullopt;
   if (!law) {
     // Too few returns could be resolved for a law; the last two flights bound what is left.
-    const double share = record.visits > 1 ? std::min(1.0, record.gap / record.longest) : std::sqrt(record.zoom / 100);
+    const double share =
+        record.visits > 1 ? std::min(1.0, record.gap / record.longest) : std::sqrt(record.zoom / 100);
     law = Forecast{0, record.gap * share};
   }
   law->remaining = std::max(law->remaining, state_.t - record.last);
@@ -114,7 +118,8 @@ std::optional<Zeno> Returns::foreseen() const {
   std::optional<Zeno> earliest;
   for (const auto& record : records_) {
     const auto law = record ? forecast(*record, false) : std::nullopt;
-    if (!law || (earliest && record->last + law->remaining >= earliest->time - earliest->time_error)) continue;
+    if (!law || (earliest && record->last + law->remaining >= earliest->time - earliest->time_error))
+      continue;
     earliest = describe(*record, *law);
     earliest->reached = false;
   }
@@ -138,8 +143,9 @@ Zeno Returns::describe(const Record& record, const Forecast& forecast) const {
     if (!other || other->jumps.empty()) continue;
     const bool in_step = std::abs(other->last - record.last) <= record.gap && other->gap < other->longest;
     const auto law = in_step ? this->forecast(*other, false) : std::nullopt;
-    const bool agrees = law ? std::abs(other->last + law->remaining - zeno.time) <= 10 * (zeno.time_error + law->error)
-                            : other->gap < 1e-3 * other->longest;
+    const bool agrees =
+        law ? std::abs(other->last + law->remaining - zeno.time) <= 10 * (zeno.time_error + law->error)
+            : other->gap < 1e-3 * other->longest;
     if (other.get() == &record || (in_step && agrees)) members.push_back(other.get());
   }
   std::stable_sort(members.begin(), members.end(), [](auto* a, auto* b) { return a->last - b->last < 0; });
@@ -164,7 +170,8 @@ std::vector<double> Returns::limit_state(const Record& record, const Forecast& f
     if (std::abs(step) <= 1e3 * epsilon * std::abs(x) + settings_.solver.atol)
       limit[i] = std::abs(step) < 0.999 * std::abs(before) ? x + step * (step / (before - step)) : x;
     else if (std::abs(step) < (1 - 1e-9) * std::abs(before))
-      limit[i] = x + step * (forecast.law == Zeno::Law::power ? forecast.remaining / record.gap : step / (before - step));
+      limit[i] = x + step * (forecast.law == Zeno::Law::power ? forecast.remaining / record.gap
+                                                              : step / (before - step));
   }
   return limit;
 }

@@ -1,5 +1,5 @@
-// What is known of each guard's returns to its surface: whether they are piling up, and how finely the next flow
-// must be integrated to see the next one.
+// What is known of each guard's returns to its surface: whether they are piling up, and how finely the next
+// flow must be integrated to see the next one.
 #pragma once
 
 #include <memory>
@@ -39,7 +39,8 @@ class Returns {
 
   // The last jump taken at the guard.
   std::optional<size_t> last_jump(size_t guard) const;
-  // The accumulation that the run has reached, if the guard's returns show one. `certain` takes that as given.
+  // The accumulation that the run has reached, if the guard's returns show one. `certain` takes that as
+  // given.
   std::optional<Zeno> reached(size_t guard, bool certain) const;
   // The earliest that is still ahead.
   std::optional<Zeno> foreseen() const;

@@ -1,5 +1,5 @@
-// How far a guard can stray from its chord between two samples. At the fraction s of the way, it falls short of the
-// chord by at most s (1 - s) sag, and its slope differs from the chord's by at most `twist`.
+// How far a guard can stray from its chord between two samples. At the fraction s of the way, it falls short
+// of the chord by at most s (1 - s) sag, and its slope differs from the chord's by at most `twist`.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +16,8 @@ struct Shape {
 
   // With these distances from zero at its ends, it cannot reach zero between them.
   bool stays_clear(double a, double b) const {
-    return std::min(a, b) > sag / 4 || (a >= 0 && b > 0 && std::sqrt(a) + std::sqrt(b) > std::sqrt(sag) && roughness == 0);
+    return std::min(a, b) > sag / 4 ||
+           (a >= 0 && b > 0 && std::sqrt(a) + std::sqrt(b) > std::sqrt(sag) && roughness == 0);
   }
   // Wiggles too small to matter far from zero can still add crossings near it, so they must be negligible.
   bool is_monotone(double a, double b) const { return std::abs(b - a) > std::max(twist, 1e3 * roughness); }

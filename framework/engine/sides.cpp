@@ -73,7 +73,8 @@ void Sides::read_after_jump(bool modes_changed, bool state_changed) {
 
 bool Sides::stays_on_surface(size_t guard, double value) const {
   const Surface& surface = state_.surfaces[guard];
-  const double room = surface.band == Surface::pinned ? surface.noise + 2 * std::abs(state_.z[guard]) : surface.band;
+  const double room =
+      surface.band == Surface::pinned ? surface.noise + 2 * std::abs(state_.z[guard]) : surface.band;
   return std::abs(value) <= room;
 }
 
@@ -81,13 +82,15 @@ bool Sides::stays_on_surface(size_t guard, double value) const {
 void Sides::reread(bool flowing) {
   std::copy(state_.signs.begin(), state_.signs.end(), old_signs_.begin());
   const auto sign_for = [&](size_t i) {
-    return z_[i] == state_.z[i] || std::isnan(z_[i]) || stays_on_surface(i, z_[i]) ? old_signs_[i] : sign_of(z_[i]);
+    return z_[i] == state_.z[i] || std::isnan(z_[i]) || stays_on_surface(i, z_[i]) ? old_signs_[i]
+                                                                                   : sign_of(z_[i]);
   };
   bool unsettled = true;
   for (size_t pass = 0; unsettled && pass <= switches_.size(); ++pass) {
     field_.guards(state_.point(), z_.data());
     unsettled = false;
-    for (const size_t i : switches_) unsettled = std::exchange(state_.signs[i], sign_for(i)) != sign_for(i) || unsettled;
+    for (const size_t i : switches_)
+      unsettled = std::exchange(state_.signs[i], sign_for(i)) != sign_for(i) || unsettled;
   }
   for (size_t i = 0; i < field_.guard_count; ++i) {
     const bool stays = z_[i] == state_.z[i] || stays_on_surface(i, z_[i]);
@@ -132,7 +135,8 @@ double Sides::significant(size_t guard, double rate, bool second_order) const {
 void Sides::look_ahead() {
   if (system_.is_discrete()) return;
   if (switched_) reread(true);
-  if (std::none_of(state_.surfaces.begin(), state_.surfaces.end(), [](const Surface& s) { return s.on(); })) return;
+  if (std::none_of(state_.surfaces.begin(), state_.surfaces.end(), [](const Surface& s) { return s.on(); }))
+    return;
   widen_bands();
   if (!switches_.empty()) choose_branches();
   predict();

@@ -1,7 +1,7 @@
 // The signs of the guards at an instant, and just after it.
 //
-// A guard found at zero at this instant has the sign 0 `here`, and `ahead` the side that the flow takes it to. So
-// x >= 1 holds here and x > 1 ahead, and both are due when a flow brings x to 1.
+// A guard found at zero at this instant has the sign 0 `here`, and `ahead` the side that the flow takes it
+// to. So x >= 1 holds here and x > 1 ahead, and both are due when a flow brings x to 1.
 #pragma once
 
 #include "engine/watch.hpp"

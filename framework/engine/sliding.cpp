@@ -162,7 +162,8 @@ void Sliding::project(const saltus_point& p, double* x) {
   if (!std::isfinite(distance)) return;
   for (size_t i = 0; i < c.direction.size(); ++i) {
     const double moved = x[i] - distance * c.direction[i];
-    x[i] = std::abs(moved) <= 1e-12 * std::abs(x[i]) ? 0 : moved;  // what is left of a cancellation is rounding
+    x[i] =
+        std::abs(moved) <= 1e-12 * std::abs(x[i]) ? 0 : moved;  // what is left of a cancellation is rounding
   }
 }
 

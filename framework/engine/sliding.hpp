@@ -1,5 +1,5 @@
-// Motion along surfaces. Each constraint k adds weight[k] * direction[k] to the flow, and the weights are those
-// that keep every constrained guard at zero:
+// Motion along surfaces. Each constraint k adds weight[k] * direction[k] to the flow, and the weights are
+// those that keep every constrained guard at zero:
 //
 //   kind      holds a guard where                direction                            holds while
 //   branch    both branches of a switch push in  f(positive side) - f(negative side)  0 < weight < 1
@@ -17,7 +17,7 @@ struct Constraint {
   enum class Kind { branch, modes, contact };
   struct Pin {
     size_t guard;
-    int8_t inward;          // the side on which `jump` is due
+    int8_t inward;           // the side on which `jump` is due
     int8_t inward_back = 0;  // and `jump_back`
   };
 
@@ -57,7 +57,8 @@ class Sliding {
   // p on the far side of a constraint. It is valid until the next call of any function here.
   saltus_point across(const saltus_point& p, const Constraint& constraint);
   // How the jump's effect changes when p is moved by -length * push, per unit of length.
-  void response(const saltus_point& p, size_t jump, const double* push, double length, std::vector<double>& result);
+  void response(const saltus_point& p, size_t jump, const double* push, double length,
+                std::vector<double>& result);
   // Keeps the probes of contacts aligned with surfaces that curve.
   void follow_contacts();
 

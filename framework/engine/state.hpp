@@ -33,16 +33,16 @@ struct Halt {
   std::string reason;
 };
 
-// A guard is on its surface from the moment it is found at zero until it leaves a band as wide as its rounding.
-// Within the band its value says nothing, and its sign is the side that it is heading for.
+// A guard is on its surface from the moment it is found at zero until it leaves a band as wide as its
+// rounding. Within the band its value says nothing, and its sign is the side that it is heading for.
 struct Surface {
   static constexpr double left = -1;         // the band of a guard that is not on its surface
   static constexpr double pinned = forever;  // and of one that a constraint holds there
 
   double band = left;
-  double noise = 0;  // the guard's rounding error, where it has been measured
-  double peak = 0;   // its greatest size since it last stopped a flow
-  double rate = 0;   // at which it is leaving, where that has been computed
+  double noise = 0;       // the guard's rounding error, where it has been measured
+  double peak = 0;        // its greatest size since it last stopped a flow
+  double rate = 0;        // at which it is leaving, where that has been computed
   bool rebounds = false;  // a jump has just turned it back
 
   bool on() const { return band >= 0; }

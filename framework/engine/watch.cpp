@@ -50,7 +50,8 @@ void Watch::begin(bool familiar) {
   if (!familiar) reach_ = 0;
 }
 
-// If a guard is undefined there, the sample goes to the last point at which none is, and later ones are dropped.
+// If a guard is undefined there, the sample goes to the last point at which none is, and later ones are
+// dropped.
 void Watch::add(solvers::Stepper& step, double tau) {
   double* values = spare();
   if (tau != step.to) step.interpolate(tau, x_.data());
@@ -81,19 +82,20 @@ void Watch::accept() {
     ++cursor_;
   }
   if (!crowded) reach_ = std::max(growth * width, refined_ ? 0 : reach_);
-  const bool forget_noise = !doubted_ && std::exchange(doubts_, 0) >= patience;
+  if (!doubted_) doubts_ = 0;
   for (size_t i = 0; i < field_.guard_count; ++i) {
     Surface& surface = state_.surfaces[i];
     const double value = z()[i];
     if (std::abs(value) < 1e300) surface.peak = std::max(surface.peak, std::abs(value));
     if (state_.signs[i] * value > surface.band) surface.band = Surface::left;
-    if (forget_noise) surface.noise = 0;
+    if (!doubted_ && !surface.on()) surface.noise = 0;  // a measurement holds only where it was made
   }
 }
 
 void Watch::move_to(double tau, const std::vector<double>& values) {
   if (cursor_ + 1 == samples_.size() || tau < samples_[cursor_ + 1].tau) {
-    if (tau > this->tau()) samples_.insert(samples_.begin() + static_cast<ptrdiff_t>(cursor_ + 1), {tau, spare()});
+    if (tau > this->tau())
+      samples_.insert(samples_.begin() + static_cast<ptrdiff_t>(cursor_ + 1), {tau, spare()});
   }
   const bool moves = tau > this->tau();
   std::copy(values.begin(), values.end(), samples_[cursor_ + (moves ? 1 : 0)].z);
@@ -129,7 +131,8 @@ bool Watch::is_resolved(const solvers::Stepper& step, bool noise_known) const {
     const double unit = 1 / (step.to - step.from);
     const double from = (a.tau - step.from) * unit, to = (b.tau - step.from) * unit;
     return all_guards([&](size_t i) {
-      return polynomial_shape(series.coefficients + i * (series.order + 1), series.order, from, to, state_.signs[i]);
+      return polynomial_shape(series.coefficients + i * (series.order + 1), series.order, from, to,
+                              state_.signs[i]);
     });
   }
   std::array<const Sample*, Stencil::size> s{&a, &b};
@@ -141,7 +144,9 @@ bool Watch::is_resolved(const solvers::Stepper& step, bool noise_known) const {
     times[k] = s[k]->tau;
   }
   const Stencil stencil(times);
-  return all_guards([&](size_t i) { return stencil.shape({a.z[i], b.z[i], s[2]->z[i], s[3]->z[i], s[4]->z[i]}); });
+  return all_guards([&](size_t i) {
+    return stencil.shape({a.z[i], b.z[i], s[2]->z[i], s[3]->z[i], s[4]->z[i]});
+  });
 }
 
 // Where to sample next, if the interval ahead of the cursor cannot be trusted yet.
@@ -220,7 +225,8 @@ bool Watch::take_state(solvers::Stepper& step) {
 // A guard that grows as it nears its change of sign does not pass through zero there.
 bool Watch::is_pole(solvers::Stepper& step, size_t guard) {
   const double size = std::abs(bracket_.near.z[guard]);
-  if (!bracket_.is_tight() || std::min(size, std::abs(bracket_.far.z[guard])) <= 1e-6 * state_.surfaces[guard].peak)
+  if (!bracket_.is_tight() ||
+      std::min(size, std::abs(bracket_.far.z[guard])) <= 1e-6 * state_.surfaces[guard].peak)
     return false;
   const double earlier = std::max(step.from, bracket_.near.tau - 1e-6 * (step.to - step.from));
   step.interpolate(earlier, x_.data());
@@ -243,7 +249,8 @@ Watch::Found Watch::locate(solvers::Stepper& step, double window) {
     const int8_t from = state_.signs[i];
     const bool on = state_.surfaces[i].on();
     only_leaving = only_leaving && on;
-    crossings.push_back({i, from, sign_of(values[i] != 0 ? values[i] : b.z[i]), on || !is_pole(step, i), on && from != 0});
+    crossings.push_back(
+        {i, from, sign_of(values[i] != 0 ? values[i] : b.z[i]), on || !is_pole(step, i), on && from != 0});
   }
   take_state(step);
   double when = bracket_.far.tau;

@@ -1,8 +1,9 @@
 // Follows every guard through every step, and finds each change of sign in order.
 //
-// The guards have a step-size control of their own. An interval between two samples is accepted only if each guard
-// stays clear of zero on it or is monotone on it; otherwise it is split. Samples start close together and spread out
-// no faster than they are accepted, so a guard that is much faster than the state is not aliased.
+// The guards have a step-size control of their own. An interval between two samples is accepted only if each
+// guard stays clear of zero on it or is monotone on it; otherwise it is split. Samples start close together
+// and spread out no faster than they are accepted, so a guard that is much faster than the state is not
+// aliased.
 #pragma once
 
 #include "engine/bracket.hpp"
@@ -12,7 +13,7 @@ namespace saltus::engine {
 
 struct Crossing {
   size_t guard;
-  int8_t from, to;     // `to` is 0 if the guard has reached zero and it is not known where it goes
+  int8_t from, to;      // `to` is 0 if the guard has reached zero and it is not known where it goes
   bool at_zero = true;  // false where the sign changes through a pole
   bool lost = false;    // it was leaving its surface on one side, and was next seen on the other
 };
@@ -23,12 +24,14 @@ class Watch {
 
   Watch(const System& system, Field& field, State& state);
 
-  // Starts a flow from the state's guards. In a familiar one the samples may start as far apart as they last were.
+  // Starts a flow from the state's guards. In a familiar one the samples may start as far apart as they last
+  // were.
   void begin(bool familiar);
-  // Looks on through the step. Sign changes less than `window` apart are one. After a crossing, the caller updates
-  // the state's signs before it asks again.
+  // Looks on through the step. Sign changes less than `window` apart are one. After a crossing, the caller
+  // updates the state's signs before it asks again.
   Found next(solvers::Stepper& step, double window);
-  // After a step with nothing in it: takes as crossings the guards that are within `window` of their surfaces.
+  // After a step with nothing in it: takes as crossings the guards that are within `window` of their
+  // surfaces.
   void gather(double window);
 
   // Where it has got to: the crossing, the last point at which all guards are defined, or the step's end.
@@ -62,12 +65,13 @@ class Watch {
   State& state_;
   Bracket bracket_;
   Pulses pulses_;
-  std::vector<Sample> samples_;  // by time: a few behind the cursor, and those ahead that are not yet accepted
+  std::vector<Sample>
+      samples_;  // by time: a few behind the cursor, and those ahead that are not yet accepted
   size_t cursor_ = 0;
   std::vector<std::vector<double>> storage_;
   std::vector<double*> free_;
   std::vector<double> x_, z_;
-  double reach_ = 0;      // how far ahead the next sample may be
+  double reach_ = 0;       // how far ahead the next sample may be
   double wall_ = forever;  // the last time at which all guards are defined
   double beyond_wall_ = 0;
   int doubts_ = 0;  // since a new sample was last accepted at once

@@ -1,5 +1,6 @@
 // CVODE: Adams with fixed-point iteration while the flow is not stiff, BDF with Newton's method while it is.
-// Its root-finder ends a step at each change of sign that the step's ends show; the engine looks between them.
+// Its root-finder ends a step at each change of sign that the step's ends show; the engine looks between
+// them.
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunlinsol/sunlinsol_spgmr.h>
 #include <sunmatrix/sunmatrix_dense.h>
@@ -44,7 +45,8 @@ class Cvode final : public Stepper {
     if (exception_) std::rethrow_exception(std::exchange(exception_, nullptr));
     if (code == CV_MEM_FAIL) throw std::bad_alloc();
     const bool sliver = !at_root_ && code == CV_SUCCESS && collapsed(to, reached - to);
-    if (code < 0 || sliver) return met_undefined_ || undefined_before_ ? Status::undefined : Status::collapsed;
+    if (code < 0 || sliver)
+      return met_undefined_ || undefined_before_ ? Status::undefined : Status::collapsed;
     undefined_before_ = met_undefined_;
     at_root_ = code == CV_ROOT_RETURN;
     from = std::exchange(to, reached);
@@ -138,7 +140,8 @@ class Cvode final : public Stepper {
   }
 
   // Exact if it can be; a difference stands in where the exact one is missing or infinite, as at sqrt(0).
-  void differentiate(double tau, N_Vector y, N_Vector fy, const double* v, double* product, N_Vector scratch) {
+  void differentiate(double tau, N_Vector y, N_Vector fy, const double* v, double* product,
+                     N_Vector scratch) {
     const size_t n = ode_.size;
     const double* x = data(y);
     if (ode_.has_jacobian()) {

@@ -1,4 +1,5 @@
-// The explicit Dormand-Prince 8(5,3) pair. It restarts at full order, with the step that began the last flow well.
+// The explicit Dormand-Prince 8(5,3) pair. It restarts at full order, with the step that began the last flow
+// well.
 #include <algorithm>
 #include <utility>
 
@@ -78,7 +79,8 @@ class Dop853 final : public Stepper {
     for (size_t i = 0; i < ode_.size; ++i) {
       const double change = x1_[i] - x0_[i];
       const double high = d[i] + s * (d[w + i] + r * (d[2 * w + i] + s * d[3 * w + i]));
-      x[i] = x0_[i] + s * (change + r * (h_ * f0[i] - change + s * (2 * change - h_ * (f0[i] + f1[i]) + r * high)));
+      x[i] = x0_[i] +
+             s * (change + r * (h_ * f0[i] - change + s * (2 * change - h_ * (f0[i] + f1[i]) + r * high)));
     }
   }
 
@@ -112,11 +114,13 @@ class Dop853 final : public Stepper {
     combine<dop853::error3>(nullptr, h_, stages_, stride_, spare_);
     double fifth = 0, third = 0;
     for (size_t i = 0; i < ode_.size; ++i) {
-      const double weight = 1 / (tolerance_.atol + tolerance_.rtol * std::max(std::abs(x1_[i]), std::abs(x0_[i])));
+      const double weight =
+          1 / (tolerance_.atol + tolerance_.rtol * std::max(std::abs(x1_[i]), std::abs(x0_[i])));
       fifth += (trial_[i] * weight) * (trial_[i] * weight);
       third += (spare_[i] * weight) * (spare_[i] * weight);
     }
-    const double error = fifth == 0 ? 0 : fifth / std::sqrt((fifth + 0.01 * third) * static_cast<double>(ode_.size));
+    const double error =
+        fifth == 0 ? 0 : fifth / std::sqrt((fifth + 0.01 * third) * static_cast<double>(ode_.size));
     if (!(error <= 1)) return error;
     ode_.flow(end, x1_, stage(12));
     return all_finite(stage(12), ode_.size) && all_finite(x1_, ode_.size) ? error : NAN;

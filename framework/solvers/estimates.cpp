@@ -39,7 +39,8 @@ double Estimates::spectral_radius(double tau, const double* x, Tolerance toleran
   double norm = weighted_norm(direction_.data(), x, n, tolerance);
   if (!(norm > 0 && std::isfinite(norm))) {
     for (size_t i = 0; i < n; ++i)
-      direction_[i] = std::cos(2.4 * static_cast<double>(i)) * (tolerance.atol + tolerance.rtol * std::abs(x[i]));
+      direction_[i] =
+          std::cos(2.4 * static_cast<double>(i)) * (tolerance.atol + tolerance.rtol * std::abs(x[i]));
     norm = weighted_norm(direction_.data(), x, n, tolerance);
   }
   // Two products at a time, because one alone measures the units of an oscillator and not its frequency.

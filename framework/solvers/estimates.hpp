@@ -25,7 +25,8 @@ class Estimates {
   explicit Estimates(Ode& ode) : ode_(ode), x_(ode.size), f_(ode.size) {}
 
   // A first step for a method of this order, where f is the flow at x.
-  double first_step(double tau, const double* x, const double* f, double room, Tolerance tolerance, int order);
+  double first_step(double tau, const double* x, const double* f, double room, Tolerance tolerance,
+                    int order);
   // Of the flow's Jacobian, by a power iteration that goes on from call to call.
   double spectral_radius(double tau, const double* x, Tolerance tolerance);
 

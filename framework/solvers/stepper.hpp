@@ -20,7 +20,8 @@ class Ode {
   virtual bool has_jacobian() const = 0;
   virtual void jacobian_product(double tau, const double* x, const double* v, double* product) = 0;
   // As saltus_series. False if this flow has none.
-  virtual bool expand(double tau, const double* x, double unit, size_t order, double* states, double* guards) = 0;
+  virtual bool expand(double tau, const double* x, double unit, size_t order, double* states,
+                      double* guards) = 0;
 
  protected:
   ~Ode() = default;

@@ -31,7 +31,8 @@ Owned<Handle> own(Handle handle) {
 void check(int code, const char* call);
 
 Owned<SUNContext> make_context();
-// A serial vector whose operations, and those of its clones, are compiled here: the library's cost twice as much.
+// A serial vector whose operations, and those of its clones, are compiled here: the library's cost twice as
+// much.
 Owned<N_Vector> make_vector(size_t size, SUNContext context);
 double* data(N_Vector vector);
 // Failures come back as return codes, so CVODE need not print them.

@@ -1,6 +1,6 @@
-// An adaptive Taylor method of fixed order. The step keeps the last two terms of every state, and of every guard,
-// within the tolerance, so each guard is a polynomial over it. Where no series exists, as at sqrt(0) or while
-// sliding, DOP853 takes the rest of the flow.
+// An adaptive Taylor method of fixed order. The step keeps the last two terms of every state, and of every
+// guard, within the tolerance, so each guard is a polynomial over it. Where no series exists, as at sqrt(0)
+// or while sliding, DOP853 takes the rest of the flow.
 #include <algorithm>
 #include <array>
 #include <utility>
@@ -83,7 +83,8 @@ class Taylor final : public Stepper {
       end = middle;
     }
     for (size_t i = 0; i < ode_.size; ++i) x_[i] = evaluate(row(i), order_, 1);
-    // Where nothing limits the step, it stays near the length of the flows, which keeps roots well conditioned.
+    // Where nothing limits the step, it stays near the length of the flows, which keeps roots well
+    // conditioned.
     unit_ = truncated_ && end == limit_ ? planned : to > 0 || truncated_ ? end - to : unit_;
     from = std::exchange(to, end);
     ++steps_;
@@ -102,14 +103,18 @@ class Taylor final : public Stepper {
         last = std::max(last, std::abs(row(i)[order_]) * weight);
         before = std::max(before, std::abs(row(i)[order_ - 1]) * weight);
       }
-      for (size_t i = 0; i < ode_.size + ode_.guard_count; ++i) defined += row(i)[order_] + row(i)[order_ - 1];
+      for (size_t i = 0; i < ode_.size + ode_.guard_count; ++i)
+        defined += row(i)[order_] + row(i)[order_ - 1];
       if (!std::isfinite(defined + last + before)) continue;
       unit_ = unit;
       truncated_ = last > 0 || before > 0;
       if (!truncated_) return 2;
       const auto order = static_cast<float>(order_);
-      const auto logarithm = [](double v) { return v > 1e-30 && v < 1e30 ? std::log2(static_cast<float>(v)) : static_cast<float>(std::log2(v)); };
-      return std::min(8.0, 0.9 * std::exp2(-std::max(logarithm(last) / order, logarithm(before) / (order - 1))));
+      const auto logarithm = [](double v) {
+        return v > 1e-30 && v < 1e30 ? std::log2(static_cast<float>(v)) : static_cast<float>(std::log2(v));
+      };
+      return std::min(8.0,
+                      0.9 * std::exp2(-std::max(logarithm(last) / order, logarithm(before) / (order - 1))));
     }
     return NAN;
   }
@@ -134,7 +139,8 @@ class Taylor final : public Stepper {
     return true;
   }
 
-  // Vanishing last terms may mean a polynomial, or only a gap in the series. The flow at the step's end tells.
+  // Vanishing last terms may mean a polynomial, or only a gap in the series. The flow at the step's end
+  // tells.
   bool follows_flow(double end) {
     trial_.resize(ode_.size);
     for (size_t i = 0; i < ode_.size; ++i) trial_[i] = evaluate(row(i), order_, 1);
