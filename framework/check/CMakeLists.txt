@@ -1,0 +1,1 @@
+saltus_module(check saltus_loader saltus_engine)

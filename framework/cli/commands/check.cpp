@@ -1,0 +1,39 @@
+// saltus check MODEL
+#include "check/check.hpp"
+
+#include <iostream>
+
+#include "cli/model_arguments.hpp"
+#include "report/text.hpp"
+#include "simulation/simulate.hpp"
+
+namespace saltus::cli {
+namespace {
+
+class Check : public Command {
+  std::vector<Option> options() override { return model_.options(); }
+
+  Status run() override {
+    loader::Loader loader(model_.loading);
+    const std::unique_ptr<loader::Loaded> loaded = loader.load(model_.document());
+    std::cout << loaded->model().name << ": the model is valid for '" << loaded->plugin_name() << "'\n";
+
+    std::string mistakes;
+    for (const check::Test& test : check::examine(*loaded)) {
+      std::cout << (test.mistakes.empty() ? "  ok      " : "  FAILED  ") << test.claim << '\n';
+      for (const std::string& mistake : test.mistakes) mistakes += "\n" + model_.path + ": " + mistake;
+    }
+    if (!mistakes.empty()) throw model::InputError(mistakes.substr(1));
+    if (const auto certificate = simulation::check_certificate(*loaded))
+      std::cout << '\n' << report::conditions_text(*certificate);
+    return answered;
+  }
+
+  ModelArguments model_;
+};
+
+const Registration registration(5, "check", "Validate a model, test its plugins and print its certificate",
+                                [] { return std::make_unique<Check>(); });
+
+}  // namespace
+}  // namespace saltus::cli
