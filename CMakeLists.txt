@@ -45,6 +45,7 @@ endfunction()
 
 add_subdirectory(framework)
 add_subdirectory(plugins)
+include(framework/packaging/install.cmake)
 if(SALTUS_TESTS)
   enable_testing()
   add_subdirectory(tests)

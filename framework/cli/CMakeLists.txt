@@ -10,7 +10,7 @@ set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O1
 
 # A command may use any module.
 file(GLOB modules RELATIVE ${PROJECT_SOURCE_DIR}/framework CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/framework/*)
-list(REMOVE_ITEM modules api python CMakeLists.txt)
+list(REMOVE_ITEM modules api packaging python CMakeLists.txt)
 foreach(module IN LISTS modules)
   target_link_libraries(saltus PRIVATE $<TARGET_NAME_IF_EXISTS:saltus_${module}>)
 endforeach()
