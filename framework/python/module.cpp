@@ -1,0 +1,134 @@
+// _saltus.python.engine: what the package `saltus` is a thin layer over. engine.pyi has its types.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+
+#include "python/arrays.hpp"
+#include "python/document.hpp"
+#include "python/functions.hpp"
+#include "python/interruptible.hpp"
+#include "python/log.hpp"
+#include "python/recorder.hpp"
+#include "report/run_report.hpp"
+#include "report/text.hpp"
+#include "simulation/simulate.hpp"
+
+namespace saltus::python {
+namespace {
+
+namespace nb = nanobind;
+
+struct Run {
+  void operator()(const loader::Options& loading, model::Value document, simulation::Options options,
+                  bool dense) {
+    loader::Loader loader(loading);
+    const std::unique_ptr<loader::Loaded> loaded = loader.load(std::move(document));
+    layout = loaded->system().layout;
+    options.sinks = {&table, &traces.emplace(layout.states, layout.outputs)};
+    if (dense) options.observers = {&pieces.emplace(layout.state_size(), loaded->model().settings.solver)};
+    record = simulation::record(*loaded, simulation::simulate(*loaded, options));
+  }
+
+  engine::Layout layout;
+  Table table;
+  std::optional<report::Traces> traces;
+  std::optional<Pieces> pieces;
+  report::Record record;
+};
+
+nb::list describe(const std::vector<engine::Variable>& variables) {
+  nb::list all;
+  for (const engine::Variable& v : variables)
+    all.append(nb::make_tuple(to_text(v.name), v.offset, v.size, v.is_vector, v.log_scale));
+  return all;
+}
+
+template <class Names>
+nb::list texts(const Names& names) {
+  nb::list all;
+  for (const auto& name : names) all.append(to_text(name));
+  return all;
+}
+
+nb::dict hand_over(Run& run) {
+  nb::dict out;
+  out["json"] = to_text(report::to_json(run.record));
+  out["summary"] = to_text(report::summary(run.record, {}, ""));
+  out["failure"] =
+      to_text(simulation::is_answer(run.record.termination) ? "" : report::ending_text(run.record));
+  out["states"] = describe(run.layout.states);
+  out["outputs"] = describe(run.layout.outputs);
+  out["columns"] = texts(report::column_names(run.layout));
+  nb::list modes;
+  for (const engine::Automaton& automaton : run.layout.automata)
+    if (analysis::has_modes(automaton)) modes.append(texts(automaton.modes));
+  out["mode_names"] = modes;
+
+  Table& table = run.table;
+  std::vector<std::string_view> names(table.names.size());
+  for (const auto& [name, index] : table.names) names[index] = name;
+  out["jump_names"] = texts(names);
+  out["rows"] = nb::make_tuple(to_numpy(std::move(table.t)), to_numpy(std::move(table.j)),
+                               to_numpy(std::move(table.modes)), to_numpy(std::move(table.values)));
+  out["jumps"] =
+      nb::make_tuple(to_numpy(std::move(table.jump_t)), to_numpy(std::move(table.jump_j)),
+                     to_numpy(std::move(table.jump_name)), to_numpy(std::move(table.jump_interval)));
+  if (std::optional<Pieces>& p = run.pieces)
+    out["pieces"] =
+        nb::make_tuple(to_numpy(std::move(p->from)), to_numpy(std::move(p->to)), to_numpy(std::move(p->j)),
+                       to_numpy(std::move(p->first)), to_numpy(std::move(p->coefficients)));
+  return out;
+}
+
+nb::dict simulate(nb::handle model, const nb::dict& changes, const nb::object& system,
+                  const nb::object& objective, const std::optional<nb::bytes>& out, double timeout,
+                  bool dense, bool shipped_plugins_only) {
+  model::Value document = read_model(model, changes);
+  loader::Options loading{.shipped_plugins_only = shipped_plugins_only};
+  std::atomic<bool> interrupt = false;
+  simulation::Options options{.timeout = timeout, .interrupt = &interrupt};
+  if (out) options.out = out->c_str();
+
+  const auto run = std::make_shared<Run>();
+  const auto work = [&] { (*run)(loading, std::move(document), options, dense); };
+  if (system.is_none() && objective.is_none()) {
+    run_interruptibly(interrupt, work);
+  } else {
+    // Ctrl-C then arrives as an exception from a function.
+    Functions functions(system, objective);
+    functions.install(loading);
+    try {
+      work();
+    } catch (...) {
+      functions.reraise();
+      throw;
+    }
+    functions.reraise();
+  }
+  nb::dict result = hand_over(*run);
+  // Drawing the report can take longer than the run, so it waits until somebody looks.
+  result["report"] =
+      nb::cpp_function([run] { return to_text(report::run_report(run->record, *run->traces).html()); });
+  return result;
+}
+
+void translate(const std::exception_ptr& exception, void* /*payload*/) {
+  try {
+    std::rethrow_exception(exception);
+  } catch (const model::InputError& error) {
+    PyErr_SetObject(nb::module_::import_("saltus").attr("ModelError").ptr(), to_text(error.what()).ptr());
+  }
+}
+
+}  // namespace
+}  // namespace saltus::python
+
+NB_MODULE(engine, module) {
+  using namespace saltus::python;
+  using nanobind::arg;
+  forward_log();
+  nanobind::register_exception_translator(translate);
+  module.attr("version") = SALTUS_VERSION;
+  module.def("simulate", simulate, arg("model"), arg("changes"), arg("system").none(),
+             arg("objective").none(), arg("out").none(), arg("timeout"), arg("dense"),
+             arg("shipped_plugins_only"));
+}

@@ -1,0 +1,50 @@
+// Keeps a run in memory, as flat arrays for NumPy.
+#pragma once
+
+#include <map>
+
+#include "engine/settings.hpp"
+#include "report/rows.hpp"
+
+namespace saltus::python {
+
+// The rows of trajectory.csv and jumps.csv.
+struct Table : report::RowSink {
+  void row(const report::Row& row) override;
+  void jump(const report::JumpRow& jump) override;
+
+  std::vector<double> t, values;
+  std::vector<int64_t> j, modes;
+  std::vector<double> jump_t, jump_interval;
+  std::vector<int64_t> jump_j, jump_name;  // an index into `names`
+  std::map<std::string, int64_t, std::less<>> names;
+};
+
+// The state at every hybrid time: a Chebyshev series on each arc, and a constant at the start and after each
+// jump. Its degree follows the solver's tolerances, so it suits every solver's own interpolant.
+class Pieces : public engine::Observer {
+ public:
+  Pieces(size_t size, const engine::SolverSettings& solver) : size_(size), solver_(solver) {}
+
+  void started(engine::Sample& first) override { add_point(first.point()); }
+  void jumped(const engine::JumpEvent& event) override { add_point(event.after.point()); }
+  void flowed(engine::Arc& arc) override;
+
+  std::vector<double> from, to;
+  std::vector<int64_t> j;
+  std::vector<int64_t> first{0};     // piece k has the rows [first[k], first[k + 1]) of `coefficients`
+  std::vector<double> coefficients;  // a row for each degree, with a column for each state
+
+ private:
+  void add_point(const saltus_point& point);
+  void add(double begin, double end, const double* rows, size_t count);
+  // Fits the series to the samples, and returns how many of its terms matter.
+  size_t fit(size_t degree);
+
+  size_t size_;
+  engine::SolverSettings solver_;
+  int64_t jumps_ = 0;
+  std::vector<double> samples_, series_;
+};
+
+}  // namespace saltus::python
