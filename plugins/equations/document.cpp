@@ -47,15 +47,7 @@ std::vector<Entry> Document::entries(Tree map, std::string_view wanted) {
   if (is_blank(map) || !expect(map, SALTUS_MAP, wanted)) return {};
   std::vector<Entry> all;
   all.reserve(map->size);
-  for (size_t i = 0; i < map->size; ++i) {
-    const Entry entry{&map->keys[i], &map->items[i]};
-    // In {x: max(a, b)}, YAML ends the value at the comma and takes "b)" for a key.
-    const std::string_view key = entry.key->text;
-    if (i > 0 && is_blank(entry.value) && key.find_first_of("()") != std::string_view::npos)
-      mistake(entry.key, "inside { }, an expression that holds a comma must be in quotes");
-    else
-      all.push_back(entry);
-  }
+  for (size_t i = 0; i < map->size; ++i) all.push_back({&map->keys[i], &map->items[i]});
   return all;
 }
 

@@ -125,10 +125,10 @@ class Equations : public System {
       guard(surface.name.c_str(), surface.is_switch ? SALTUS_SWITCH : 0);
     for (const Automaton& own : model_.automata)
       host()->automaton(host(), own.name.c_str(), own.modes.data(), own.modes.size());
-    for (const size_t k : jumps_.declared()) {
+    for (const auto& [k, stops] : jumps_.declared()) {
       const Transition& own = model_.jumps[k];
       const saltus_jump jump{own.name.c_str(), own.trigger, guards_.edges[k], own.times.data(),
-                             own.times.size(), own.stops,   own.label,        own.automaton,
+                             own.times.size(), stops,       own.label,        own.automaton,
                              own.from.index,   own.to};
       host()->jump(host(), &jump);
     }

@@ -11,22 +11,28 @@ class Jumps {
   Jumps() = default;
   explicit Jumps(const Model& model);
 
-  // The engine's number for a jump is its place here.
-  std::span<const size_t> declared() const { return declared_; }
+  // A jump as the engine knows it. Whether a labelled one stops may depend on its partners. It is then
+  // declared twice in a row, and at most one of the two is due.
+  struct Declaration {
+    size_t jump;
+    bool stops;
+  };
+  std::span<const Declaration> declared() const { return declared_; }
 
   bool is_due(size_t number, const saltus_point& p) {
-    const size_t k = declared_[number];
-    return conditions_.holds(k, p) && (model_->jumps[k].label == 0 || leads(k, p));
+    const Declaration& own = declared_[number];
+    return conditions_.holds(own.jump, p) && (model_->jumps[own.jump].label == 0 || all_allow(own, p));
   }
   void take(size_t number, const saltus_point& p, double* x, int32_t* modes);
 
  private:
   static constexpr size_t none = ~size_t{0};
   size_t choice(std::span<const size_t> candidates, const saltus_point& p);
-  bool leads(size_t k, const saltus_point& p);
+  bool all_allow(const Declaration& own, const saltus_point& p);
 
   const Model* model_ = nullptr;
-  std::vector<size_t> declared_, numbers_;
+  std::vector<Declaration> declared_;
+  std::vector<size_t> numbers_;  // the first declaration of each jump, and the end
   Conditions conditions_;
   Tape resets_;
 };

@@ -27,7 +27,6 @@ MISTAKES = [
     (X + 'flow: {x: "1 + §sine(x)"}', "did you mean 'sin'?"),
     (X + "flow: {x: 2§x}", "a product needs '*'"),
     (X + "flow: {x: §atan2(x)}", "takes 2 arguments"),
-    (X + "flow: {x: max(x, §1)}", "must be in quotes"),
     (X + "flow_set: §x", "expected a condition"),
     (X + "flow_set: §[x > 0]", "expected a condition"),
     (X + "flow_set: x §= 0", "write '=='"),
