@@ -9,7 +9,14 @@
 namespace saltus::expressions {
 
 // A row holds the coefficients of one series. These come first, and then the variables.
-enum FixedRow : uint32_t { zero_row, order_row, rate_row, time_row, first_variable_row };
+enum FixedRow : uint32_t {
+  zero_row,
+  order_row,    // k
+  inverse_row,  // 1 / (k + 1)
+  rate_row,     // unit / (k + 1)
+  time_row,
+  first_variable_row
+};
 
 struct Term {
   uint32_t row;

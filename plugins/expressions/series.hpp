@@ -27,19 +27,19 @@ class Series {
     MachineCode code;
   };
 
-  double* row(size_t index) { return rows_.data() + index * stride_; }
+  struct Interpreter;
+
   void resize(size_t order);
-  void seed(const Inputs& at, double unit);
-  MachineCode::Function machine_code(const int32_t* modes, size_t order);
-  void write(size_t order, double* x, double* z);
+  void seed(const Interpreter& rows, const Inputs& at, double unit);
+  const MachineCode* machine_code(const int32_t* modes, size_t order);
+  void write_guards(const Interpreter& rows, double* z);
 
   SeriesPlan plan_;
-  size_t variables_, guard_count_;
+  size_t guard_count_;
   std::vector<uint32_t> mode_counts_;
   std::vector<const SeriesPlan::Block*> current_;
   std::vector<double> rows_;
   size_t stride_ = 0;
-  double unit_ = undefined;
   std::vector<Combination> combinations_;  // empty if there are too many
   size_t compiled_count_ = 0;
 };

@@ -25,6 +25,7 @@ class Planner {
  public:
   Planner(SeriesPlan& plan, Graph& graph, size_t variables, std::span<const uint32_t> mode_counts)
       : plan_(plan), g_(graph), mode_counts_(mode_counts), flowing_(variables) {
+    plan.variables = variables;
     plan.rows = first_variable_row + variables;
     for (int32_t automaton = 0; automaton < std::ssize(mode_counts); ++automaton)
       for (uint32_t i = 0; i < mode_counts[automaton]; ++i)
@@ -117,8 +118,8 @@ class Planner {
         continue;
       }
       block().rates.push_back({first_variable_row + store.target, store.value});
-      if (facts_[store.value].moves)
-        add_sum(Kind::rate, first_variable_row + store.target, facts_[store.value].terms);
+      block().moving_rates += facts_[store.value].moves;
+      add_sum(Kind::rate, first_variable_row + store.target, facts_[store.value].terms);
     }
   }
 

@@ -25,21 +25,27 @@ struct SeriesPlan {
     std::vector<Seed> values, rates;  // order 0 of rows, and of the variables' rates
     std::vector<Recurrence> recurrences;
     std::vector<Guard> guards;
+    size_t moving_rates = 0;
   };
 
-  // Calls body(recurrence, k) in the order of evaluation.
-  template <class Body>
-  void for_each_recurrence(std::span<const Block* const> current, size_t order, Body body) const {
+  // Completes the rows, from the tape's slots and from order 0 of the variables. The order is at least 1.
+  template <class Machine>
+  void expand(Machine& m, std::span<const Block* const> current, size_t order) const {
+    for (const Block* block : current) {
+      for (const Seed& value : block->values) m.store(value.row, 0, m.slot(value.slot));
+      for (const Seed& rate : block->rates) m.store(rate.row, 1, m.slot(rate.slot) * m.at(rate_row, 0));
+    }
+    Taylor<Machine> taylor(m, terms.data());
     for (size_t k = 1; k <= order; ++k)
       for (const Block* block : current)
         for (const Recurrence& recurrence : block->recurrences)
-          if (k < order || recurrence.guards_need_it) body(recurrence, k);
+          if (k < order || recurrence.guards_need_it) taylor.advance(recurrence, k);
   }
 
   Tape tape;
   std::vector<Block> blocks;  // as in the tape
   std::vector<Term> terms;
-  uint32_t rows = 0;
+  uint32_t variables = 0, rows = 0;
 };
 
 }  // namespace saltus::expressions

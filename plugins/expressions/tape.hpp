@@ -21,6 +21,7 @@ class Tape {
   const Program& program() const { return program_; }
   // By id: the constants, and the values that the last run computed.
   std::span<const double> slots() const { return slots_; }
+  std::span<double> slots() { return slots_; }
 
  private:
   Program program_;
