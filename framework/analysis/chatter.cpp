@@ -46,14 +46,18 @@ void Chatter::coarsen(size_t level) {
 double Chatter::bound(double dwell) const {
   if (levels_.empty()) return 0;
   const auto lead = [dwell](const Knot& knot) { return knot.number - knot.time / dwell; };
+  double number = levels_.back().origin.number;
   double previous = lead(levels_.back().origin), lowest = previous, rise = 0;
   for (auto level = levels_.rbegin(); level != levels_.rend(); ++level)
     for (const Knot& knot : level->knots) {
       const double current = lead(knot), up = knot.early / dwell, down = knot.late / dwell;
-      lowest = std::min(lowest, previous);
-      const double within = std::max(current - previous, 0.0) + up + down;
-      rise = std::max({rise, within, std::max(previous, current) + up - lowest});
-      lowest = std::min(lowest, std::min(previous, current) - down);
+      // Time never goes back, so the lead cannot rise by more than one a jump.
+      const double jumps = knot.number - number;
+      const double within = std::min(std::max(current - previous, 0.0) + up + down, jumps);
+      const double highest = std::min(std::max(previous, current) + up, previous + jumps);
+      rise = std::max({rise, within, highest - lowest});
+      lowest = std::min(lowest, std::max(std::min(previous, current) - down, current - jumps));
+      number = knot.number;
       previous = current;
     }
   return 1 + rise;

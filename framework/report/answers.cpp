@@ -63,8 +63,8 @@ Answer closeness(const Record& record) {
   if (found.max == 0)
     return {question, "All at one instant",
             "No time passes between any of the " + counted(found.jumps, "jump") + "."};
-  std::string detail =
-      fmt::format("The closest of {} end at {}.", counted(found.jumps, "jump"), place_text(found.min_at));
+  std::string detail = fmt::format("Of {}, the closest pair ends at {}.", counted(found.jumps, "jump"),
+                                   place_text(found.min_at));
   if (found.min == 0)
     detail = fmt::format("Of {}, {} at the same instant as the one before, first at {}.",
                          counted(found.jumps, "jump"),

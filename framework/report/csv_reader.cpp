@@ -82,36 +82,65 @@ class Table {
 
 const std::string mismatch = "; it is cut short, or not from the same run as result.json";
 
-void read_trajectory(Table table, const Record& record, RowSink& sink, const std::atomic<bool>& interrupt) {
-  std::vector<std::map<std::string, int32_t, std::less<>>> known;
-  for (const analysis::Automaton& automaton : record.findings.automata) {
-    auto& indices = known.emplace_back();
-    for (size_t m = 0; m < automaton.modes.size(); ++m) indices.emplace(csv_text(automaton.modes[m].name), m);
+// The rows of trajectory.csv or interpolated.csv.
+class RowReader {
+ public:
+  RowReader(const std::filesystem::path& path, const Record& record) : table(path), last_j_(record.j) {
+    for (const analysis::Automaton& automaton : record.findings.automata) {
+      auto& indices = known_.emplace_back();
+      for (size_t m = 0; m < automaton.modes.size(); ++m)
+        indices.emplace(csv_text(automaton.modes[m].name), m);
+    }
+    const size_t size = engine::Layout::extent(record.states) + engine::Layout::extent(record.outputs);
+    if (table.columns() != 2 + known_.size() + size)
+      table.fail("expected " + std::to_string(2 + known_.size() + size) +
+                 " columns, as result.json declares");
+    modes_.resize(known_.size());
+    values_.resize(size);
   }
-  const size_t size = engine::Layout::extent(record.states) + engine::Layout::extent(record.outputs);
-  if (table.columns() != 2 + known.size() + size)
-    table.fail("expected " + std::to_string(2 + known.size() + size) + " columns, as result.json declares");
-  std::vector<int32_t> modes(known.size());
-  std::vector<double> values(size);
-  Row row{-std::numeric_limits<double>::max(), 0, modes, values};
-  while (!interrupt && table.next()) {
+
+  bool next() {
+    if (!table.next()) return false;
     const auto t = table.number<double>(0);
     const auto j = table.number<int64_t>(1);
-    if (!(t >= row.t) || std::isinf(t) || j < row.j || j > record.j) table.fail("t and j are out of order");
-    row.t = t, row.j = j;
-    for (size_t a = 0; a < modes.size(); ++a) {
-      const auto found = known[a].find(table.cell(2 + a));
-      if (found == known[a].end())
+    if (!(t >= row.t) || std::isinf(t) || j < row.j || j > last_j_) table.fail("t and j are out of order");
+    for (size_t a = 0; a < modes_.size(); ++a) {
+      const auto found = known_[a].find(table.cell(2 + a));
+      if (found == known_[a].end())
         table.fail("result.json does not know the mode in column " + std::to_string(3 + a));
-      modes[a] = found->second;
+      modes_[a] = found->second;
     }
-    for (size_t k = 0; k < size; ++k) values[k] = table.number<double>(2 + modes.size() + k);
-    sink.row(row);
+    for (size_t k = 0; k < values_.size(); ++k) values_[k] = table.number<double>(2 + modes_.size() + k);
+    row = {t, j, modes_, values_};
+    return true;
   }
+
+  Table table;
+  Row row{-std::numeric_limits<double>::max(), 0};
+
+ private:
+  int64_t last_j_;
+  std::vector<std::map<std::string, int32_t, std::less<>>> known_;
+  std::vector<int32_t> modes_;
+  std::vector<double> values_;
+};
+
+void read_trajectory(const std::filesystem::path& folder, const Record& record, RowSink& sink,
+                     const std::atomic<bool>& interrupt) {
+  RowReader rows(folder / "trajectory.csv", record);
+  std::optional<RowReader> between;
+  if (std::filesystem::exists(folder / "interpolated.csv"))
+    between.emplace(folder / "interpolated.csv", record);
+  bool more = between && between->next();
+  while (!interrupt && rows.next()) {
+    for (; more && between->row.t < rows.row.t; more = between->next()) sink.interpolated(between->row);
+    sink.row(rows.row);
+  }
+  for (; more && !is_answer(record.termination); more = between->next()) sink.interpolated(between->row);
   // A run that failed may have been unable to give its last row.
-  if (!interrupt && is_answer(record.termination) && (row.t != record.t || row.j != record.j))
-    table.fail("the table does not end at t = " + exact(record.t) + ", j = " + std::to_string(record.j) +
-               mismatch);
+  if (!interrupt && is_answer(record.termination) && (rows.row.t != record.t || rows.row.j != record.j))
+    rows.table.fail("the table does not end at t = " + exact(record.t) + ", j = " + std::to_string(record.j) +
+                    mismatch);
 }
 
 void read_jumps(Table table, const Record& record, RowSink& sink, const std::atomic<bool>& interrupt) {
@@ -133,7 +162,7 @@ void read_jumps(Table table, const Record& record, RowSink& sink, const std::ato
 
 bool read_rows(const std::filesystem::path& folder, const Record& record, RowSink& sink,
                const std::atomic<bool>& interrupt) {
-  read_trajectory(Table(folder / "trajectory.csv"), record, sink, interrupt);
+  read_trajectory(folder, record, sink, interrupt);
   read_jumps(Table(folder / "jumps.csv"), record, sink, interrupt);
   return !interrupt;
 }

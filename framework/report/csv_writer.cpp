@@ -8,9 +8,10 @@
 
 namespace saltus::report {
 
-CsvWriter::CsvWriter(const engine::Layout& layout, File& trajectory, File& jumps, bool bounds)
-    : trajectory_(trajectory),
-      jumps_(jumps),
+CsvWriter::CsvWriter(const engine::Layout& layout, Folder& folder, bool bounds)
+    : trajectory_(folder.create("trajectory.csv")),
+      interpolated_(folder.create("interpolated.csv")),
+      jumps_(folder.create("jumps.csv")),
       bounds_(bounds),
       values_(layout.state_size() + layout.output_size()) {
   for (const engine::Automaton& automaton : layout.automata) {
@@ -18,13 +19,11 @@ CsvWriter::CsvWriter(const engine::Layout& layout, File& trajectory, File& jumps
     modes_.emplace_back();
     for (const std::string& mode : automaton.modes) modes_.back().push_back(csv_text(mode));
   }
-  std::string_view separator;
-  for (const std::string& name : column_names(layout)) {
-    trajectory_.write(separator);
-    trajectory_.write(csv_text(name));
-    separator = ",";
-  }
-  trajectory_.write('\n');
+  std::string header;
+  for (const std::string& name : column_names(layout)) header += csv_text(name) + ',';
+  header.back() = '\n';
+  trajectory_.write(header);
+  interpolated_.write(header);
   jumps_.write(bounds ? "t,j,name,interval,at_least,at_most\n" : "t,j,name,interval\n");
 }
 
@@ -37,19 +36,19 @@ std::string_view CsvWriter::Cell::of(double value) {
   return {text.data(), size};
 }
 
-void CsvWriter::row(const Row& row) {
-  trajectory_.write(t_.of(row.t));
-  trajectory_.write(',');
-  trajectory_.write(row.j);
+void CsvWriter::write(File& file, const Row& row) {
+  file.write(t_.of(row.t));
+  file.write(',');
+  file.write(row.j);
   for (size_t k = 0; k < row.modes.size(); ++k) {
-    trajectory_.write(',');
-    if (static_cast<size_t>(row.modes[k]) < modes_[k].size()) trajectory_.write(modes_[k][row.modes[k]]);
+    file.write(',');
+    if (static_cast<size_t>(row.modes[k]) < modes_[k].size()) file.write(modes_[k][row.modes[k]]);
   }
   for (size_t k = 0; k < row.values.size(); ++k) {
-    trajectory_.write(',');
-    trajectory_.write(values_[k].of(row.values[k]));
+    file.write(',');
+    file.write(values_[k].of(row.values[k]));
   }
-  trajectory_.write('\n');
+  file.write('\n');
 }
 
 void CsvWriter::jump(const JumpRow& jump) {

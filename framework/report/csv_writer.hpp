@@ -1,4 +1,4 @@
-// Writes trajectory.csv and jumps.csv.
+// Writes trajectory.csv, interpolated.csv and jumps.csv.
 #pragma once
 
 #include "report/folder.hpp"
@@ -9,9 +9,10 @@ namespace saltus::report {
 class CsvWriter : public RowSink {
  public:
   // With `bounds`, jumps.csv has columns for the bounds on each interval.
-  CsvWriter(const engine::Layout& layout, File& trajectory, File& jumps, bool bounds);
+  CsvWriter(const engine::Layout& layout, Folder& folder, bool bounds);
 
-  void row(const Row& row) override;
+  void row(const Row& row) override { write(trajectory_, row); }
+  void interpolated(const Row& row) override { write(interpolated_, row); }
   void jump(const JumpRow& jump) override;
 
  private:
@@ -24,7 +25,9 @@ class CsvWriter : public RowSink {
     std::string_view of(double value);
   };
 
-  File &trajectory_, &jumps_;
+  void write(File& file, const Row& row);
+
+  File &trajectory_, &interpolated_, &jumps_;
   bool bounds_;
   std::vector<std::vector<std::string>> modes_;
   Cell t_;

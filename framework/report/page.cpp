@@ -85,7 +85,7 @@ void Page::table(const Table& table) {
     body_ += r == 0 ? "<thead><tr>" : "<tr>";
     for (size_t c = 0; c < widths.size(); ++c) {
       const std::string& cell = lines[r][c];
-      const char* kind = numeric[c] ? " class=\"number\"" : cell.size() > 36 ? " class=\"long\"" : "";
+      const char* kind = numeric[c] ? " class=\"number\"" : cell.size() > 30 ? " class=\"long\"" : "";
       body_ += fmt::format("<{0}{1}>{2}</{0}>", r == 0 ? "th" : "td", kind, escaped(cell));
       const std::string padding(widths[c] - character_count(cell), ' ');
       text_.append("  ").append(numeric[c] ? padding + cell : cell + padding);

@@ -15,7 +15,8 @@ struct OwnFile {
 };
 
 constexpr std::array own_files{OwnFile{"result.json", "{\n  \"format\": "}, OwnFile{"trajectory.csv", "t,j"},
-                               OwnFile{"jumps.csv", "t,j,name"}, OwnFile{"report.html", Page::opening}};
+                               OwnFile{"interpolated.csv", "t,j"}, OwnFile{"jumps.csv", "t,j,name"},
+                               OwnFile{"report.html", Page::opening}};
 
 bool is_ours(const fs::path& folder, const OwnFile& file) {
   std::error_code ignored;
@@ -45,8 +46,7 @@ const fs::path& checked(const fs::path& folder) {
 
 ResultFiles::ResultFiles(const fs::path& path, const engine::System& system)
     : folder_(checked(path)),
-      csv_{system.layout, folder_.create("trajectory.csv"), folder_.create("jumps.csv"),
-           system.certificate.certify != nullptr},
+      csv_{system.layout, folder_, system.certificate.certify != nullptr},
       traces_(system.layout.states, system.layout.outputs) {}
 
 void ResultFiles::finish(const Record& record) {

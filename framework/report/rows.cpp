@@ -42,14 +42,29 @@ Rows::Rows(const engine::Layout& layout, std::vector<RowSink*> sinks, Options op
   for (size_t a = 0; a < layout.automata.size(); ++a)
     if (analysis::has_modes(layout.automata[a])) automata_.push_back(a);
   modes_.resize(automata_.size());
+  // Of a large system, plots show little more than the range of its values.
+  interpolates_ = values_.size() <= 256 &&
+                  std::any_of(sinks_.begin(), sinks_.end(), std::mem_fn(&RowSink::wants_interpolation));
 }
 
 void Rows::started(engine::Sample& first) {
-  if (options_.every) grid_.emplace(first.point().t, *options_.every);
+  start_ = first.point().t;
+  if (options_.every) grid_.emplace(start_, *options_.every);
   add(first, Kind::event);
 }
 
+// A run may end at any time, so the pieces are a part of the time so far, down to a part of the horizon.
+void Rows::interpolate(engine::Arc& arc) {
+  const double length = arc.to - arc.from, piece = std::max(arc.to - start_, options_.duration / 200) / 160;
+  if (!(length > piece)) return;
+  const int pieces = static_cast<int>(std::min(std::ceil(length / piece), 48.0));
+  for (int k = 1; k < pieces; ++k)
+    if (const double t = arc.from + length * k / pieces; t > t_ && t < arc.to)
+      add(arc.at(t), Kind::interpolated);
+}
+
 void Rows::flowed(engine::Arc& arc) {
+  if (!grid_ && interpolates_) interpolate(arc);
   if (!grid_) return add(arc.end(), Kind::step);
   for (size_t done = 1; !gave_up_at_; ++done, ++next_) {
     const double t = grid_->time(next_);
@@ -101,9 +116,10 @@ void Rows::add(engine::Sample& sample, Kind kind) {
 
 void Rows::flush() {
   if (!held_) return;
+  const bool is_row = held_ != Kind::interpolated;
   held_.reset();
   const Row row{t_, j_, modes_, values_};
-  for (RowSink* sink : sinks_) sink->row(row);
+  for (RowSink* sink : sinks_) is_row ? sink->row(row) : sink->interpolated(row);
 }
 
 }  // namespace saltus::report

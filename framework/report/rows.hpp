@@ -29,6 +29,10 @@ class RowSink {
   virtual ~RowSink() = default;
   virtual void row(const Row& /*row*/) {}
   virtual void jump(const JumpRow& /*jump*/) {}
+  // A plot also wants points inside steps so long that a straight line would mislead. They come in order with
+  // the rows, and there are at most some hundreds.
+  virtual bool wants_interpolation() const { return false; }
+  virtual void interpolated(const Row& /*row*/) {}
 };
 
 // The header of trajectory.csv: t, j, then a name for each of a row's modes and values.
@@ -53,6 +57,7 @@ class Rows : public engine::Observer {
  public:
   struct Options {
     std::optional<double> every;
+    double duration = 0;                             // that the run should have, if it is known
     const analysis::Certifier* certifier = nullptr;  // it must see each jump first
     std::function<bool()> give_up;  // asked now and then within a step that holds very many grid times
   };
@@ -68,10 +73,11 @@ class Rows : public engine::Observer {
   std::optional<double> gave_up_at() const { return gave_up_at_; }
 
  private:
-  // Why a row is there. One of the first two kinds yields to a row of the same instant.
-  enum class Kind { grid, step, event };
+  // Why a row is there. A grid or step row yields to a row of the same instant.
+  enum class Kind { grid, step, event, interpolated };
 
   void add(engine::Sample& sample, Kind kind);
+  void interpolate(engine::Arc& arc);
   void flush();
 
   const engine::Layout& layout_;
@@ -81,7 +87,8 @@ class Rows : public engine::Observer {
   double next_ = 1;  // the index of the first grid time that has no row
   std::optional<double> gave_up_at_;
   std::vector<size_t> automata_;
-  bool jumped_ = false;
+  bool jumped_ = false, interpolates_ = false;
+  double start_ = 0;
 
   // The last row, held back until it is known that nothing replaces it.
   std::optional<Kind> held_;

@@ -109,15 +109,17 @@ std::string claim_status(const Claim& claim) {
 void add_certificate(Page& page, const analysis::Certificate& certificate) {
   page.heading("Certificate");
   Table conditions{{"condition", "margin", "status"}},
-      claims{{"claim", "status", "observed", "bound", "where"}};
+      claims{{"claim", "status", "observed", "bound", "where", "last observed", "last bound"}};
   for (const analysis::Condition& condition : certificate.conditions)
     conditions.rows.push_back(
         {condition.statement, cell(condition.margin), std::string(status_text(condition.status))});
   std::string breaks;
   for (const Claim& claim : certificate.claims) {
     const analysis::Reading worst = claim.worst.value_or(analysis::Reading{});
+    const analysis::Reading last = claim.last.value_or(analysis::Reading{});
     claims.rows.push_back({claim.statement, claim_status(claim), cell(worst.observed, 6),
-                           cell(worst.bound, 6), claim.worst ? place_text(worst) : "–"});
+                           cell(worst.bound, 6), claim.worst ? place_text(worst) : "–", cell(last.observed),
+                           cell(last.bound)});
     if (const auto& first = claim.first_broken)
       breaks += fmt::format("“{}” is first broken at {}, with {} against {}. ", claim.statement,
                             place_text(*first), rounded(first->observed, 7), rounded(first->bound, 7));
@@ -167,7 +169,7 @@ Page run_report(const Record& record, Traces& traces) {
         "States and outputs", traces.value_figures(record, columns),
         traces.is_sparse()
             ? "Straight lines join the rows of trajectory.csv, and those are few. For smooth curves, "
-              "set output.every to a short time."
+              "make output.every shorter."
             : "");
     add_provenance(page, record);
     if (columns < 4 || page.html().size() < largest_page) return page;

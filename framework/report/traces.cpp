@@ -49,9 +49,10 @@ void Traces::begin_to_flow() {
 
 void Traces::row(const Row& row) {
   const bool is_first = rows_++ == 0, jumped = !is_first && row.j != last_j_;
-  if (is_first) start_ = row.t;
+  if (is_first) start_ = last_t_ = row.t;
+  longest_line_ = std::max(longest_line_, row.t - last_t_);
   if (!flows_ && row.t != start_) begin_to_flow();
-  last_j_ = row.j;
+  last_t_ = row.t, last_j_ = row.j;
   const double x = flows_ ? row.t : static_cast<double>(row.j);
   for (Panel& panel : panels_) {
     std::span<const double> values = row.values.subspan(panel.variable.offset, panel.variable.size);

@@ -17,13 +17,15 @@ class Traces : public RowSink {
 
   void row(const Row& row) override;
   void jump(const JumpRow& jump) override;
+  bool wants_interpolation() const override { return true; }
+  void interpolated(const Row& point) override { row(point); }
 
   // Each curve is thinned to `columns`.
   std::vector<Figure> jump_figures(const Record& record, size_t columns);
   std::vector<Figure> mode_figures(const Record& record, size_t columns) const;
   std::vector<Figure> value_figures(const Record& record, size_t columns) const;
   // Whether the rows are so few that straight lines between them may mislead.
-  bool is_sparse() const { return flows_ && rows_ < 60 + 8 * last_j_ && last_j_ < 200; }
+  bool is_sparse() const { return longest_line_ > (last_t_ - start_) / 30; }
 
  private:
   // One plot of a variable. If that has many elements, its two curves are the least and the greatest of them.
@@ -44,7 +46,7 @@ class Traces : public RowSink {
 
   // Until t first moves, everything is kept against j.
   bool flows_ = false;
-  double start_ = 0;
+  double start_ = 0, last_t_ = 0, longest_line_ = 0;
   int64_t rows_ = 0, last_j_ = 0;
   std::vector<Panel> panels_;
   Curve count_;

@@ -1,10 +1,7 @@
 find_package(spdlog REQUIRED)
 find_package(SUNDIALS REQUIRED)
-saltus_module(simulation $<TARGET_NAME_IF_EXISTS:saltus_engine> saltus_loader saltus_report)
+saltus_module(simulation saltus_engine saltus_loader saltus_report)
 target_link_libraries(saltus_simulation PRIVATE spdlog::spdlog)
 target_compile_definitions(saltus_simulation PRIVATE SALTUS_VERSION="${PROJECT_VERSION}"
                            SALTUS_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
                            SALTUS_SUNDIALS="${SUNDIALS_VERSION}")
-if(NOT TARGET saltus_engine) # the commands that run nothing work without it
-  target_link_options(saltus_simulation INTERFACE LINKER:--unresolved-symbols=ignore-all -no-pie)
-endif()

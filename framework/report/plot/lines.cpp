@@ -67,16 +67,21 @@ class Drawing {
     };
     std::vector<Entry> entries;
     bool jumps = false;
+    y_.place(0, plot_height), x_.place(0, figure_width);
+    const auto moves = [this](const Point& a, const Point& b) {
+      return b.jumped &&
+             std::abs(y_.pixel(a.y) - y_.pixel(b.y)) + std::abs(x_.pixel(a.x) - x_.pixel(b.x)) > 1;
+    };
     for (size_t k = 0; k < plot_.series.size(); ++k) {
       const Series& s = plot_.series[k];
       const bool dots = s.style == Style::dots || s.style == Style::line_and_dots;
-      if (!s.name.empty())
+      if (!s.name.empty() && (s.name != plot_.y.label || plot_.series.size() > 1))
         entries.push_back({s.name, colour_of(k),
                            dots                      ? round_dots
                            : s.style == Style::bound ? dashed
                                                      : solid,
                            dots});
-      jumps = jumps || std::any_of(s.points.begin(), s.points.end(), [](const Point& p) { return p.jumped; });
+      jumps = jumps || std::adjacent_find(s.points.begin(), s.points.end(), moves) != s.points.end();
     }
     if (jumps) entries.push_back({"jump", plot_.series.size() == 1 ? colour_of(0) : ink, dotted});
     for (const Region& region : plot_.regions)
@@ -84,7 +89,6 @@ class Drawing {
         entries.push_back({region.name, faint, region.from == region.to ? dashed : shaded});
     double x = 30, y = legend_row / 2 + 2;
     for (const Entry& entry : entries) {
-      if (entries.size() == 1 && entry.name == plot_.y.label) break;
       const std::string name = shortened(entry.name, 54);
       if (x > 30 && x + 23 + text_width(name) > figure_width) x = 30, y += legend_row;
       svg_.path(fmt::format("M{} {}h{}", px(entry.is_dot ? x + 12 : x), px(y), entry.is_dot ? 0 : 18),
