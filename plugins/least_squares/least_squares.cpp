@@ -16,11 +16,19 @@ class LeastSquares : public Regression {
     twice_transposed_ = A.transposed(2);
     residual_.resize(A.rows());
     image_.resize(A.rows());
+    pull_.resize(dimension());
+    twice_transposed_.multiply(b, pull_);
+    if (reduction_ && square(dimension()) <= 2.0 * A.entries()) form_hessian();
   }
 
   double value(In x) override { return square(residual(x)) + rest_; }
-  void gradient(In x, Out g) override { twice_transposed_.multiply(residual(x), g); }
+  void gradient(In x, Out g) override {
+    if (!hessian_) return twice_transposed_.multiply(residual(x), g);
+    hessian_->multiply(x, g);
+    assign(g, [&](size_t i) { return g[i] - pull_[i]; });
+  }
   void hessian_product(In /*x*/, In v, Out product) override {
+    if (hessian_) return hessian_->multiply(v, product);
     A.multiply(v, image_);
     twice_transposed_.multiply(image_, product);
   }
@@ -56,6 +64,18 @@ class LeastSquares : public Regression {
     solved_ = true;
   }
 
+  // With few unknowns, one product with 2 A^T A costs less than two with A.
+  void form_hessian() {
+    const size_t n = dimension();
+    Numbers H(n * n), unit(n);
+    for (size_t k = 0; k < n; ++k) {
+      unit[k] = 1;
+      hessian_product({}, unit, Out(H).subspan(k * n, n));
+      unit[k] = 0;
+    }
+    hessian_ = Matrix(n, n, {std::move(H)}, host()->threads);
+  }
+
   In residual(In x) {
     if (!point_.holds(x)) {
       A.multiply(x, residual_);
@@ -65,19 +85,16 @@ class LeastSquares : public Regression {
     return residual_;
   }
 
-  Symmetric hessian() {
+  Symmetric products() {
     return {dimension(), 2 * A.entries(), [this](In v, Out product) { hessian_product({}, v, product); }};
   }
-  Lanczos& spectrum() { return spectrum_ ? *spectrum_ : spectrum_.emplace(hessian()); }
+  Lanczos& spectrum() { return spectrum_ ? *spectrum_ : spectrum_.emplace(products()); }
   Extremes extremes() {
     return extremes_ ? *extremes_ : extremes_.emplace(squared_singular_values(*reduction_));
   }
 
   std::optional<Numbers> minimiser() {
-    if (reduction_) return reduction_->minimiser;
-    Numbers pull(dimension());
-    twice_transposed_.multiply(b, pull);
-    return conjugate_gradients(hessian(), pull);
+    return reduction_ ? reduction_->minimiser : conjugate_gradients(products(), pull_);
   }
 
   bool has_minimum() {
@@ -90,6 +107,8 @@ class LeastSquares : public Regression {
   }
 
   Matrix twice_transposed_;
+  std::optional<Matrix> hessian_;
+  Numbers pull_;     // 2 A^T b
   double rest_ = 0;  // the part of f that the factorisation set aside
   Memo point_;
   Numbers residual_, image_, best_residual_;

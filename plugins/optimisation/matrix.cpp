@@ -35,6 +35,18 @@ void short_rows(const saltus_matrix& A, size_t first, size_t end, const double* 
   }
 }
 
+// The same with no loop at all, for a small square matrix.
+template <size_t size>
+[[gnu::flatten]] void small_square(const saltus_matrix& A, size_t /*first*/, size_t /*end*/, const double* x,
+                                   double* y) {
+  short_rows<size>({size, size, A.values}, 0, size, x, y);
+}
+
+template <size_t... k>
+constexpr auto narrow_kernels(std::index_sequence<k...> /*columns less one*/) {
+  return std::array{std::pair{&short_rows<k + 1>, &small_square<k + 1>}...};
+}
+
 }  // namespace
 
 Matrix::Matrix(const saltus_matrix& data, int threads) : data_(data), threads_(threads) { choose_kernel(); }
@@ -48,10 +60,11 @@ Matrix::Matrix(size_t rows, size_t columns, Storage storage, int threads)
 }
 
 void Matrix::choose_kernel() {
-  constexpr std::array<Kernel, 9> by_columns{dense_rows,    short_rows<1>, short_rows<2>,
-                                             short_rows<3>, short_rows<4>, short_rows<5>,
-                                             short_rows<6>, short_rows<7>, short_rows<8>};
-  kernel_ = is_sparse() ? sparse_rows : by_columns[columns() < by_columns.size() ? columns() : 0];
+  constexpr auto narrow = narrow_kernels(std::make_index_sequence<8>{});
+  if (is_sparse() || columns() == 0 || columns() > narrow.size())
+    kernel_ = is_sparse() ? sparse_rows : dense_rows;
+  else
+    kernel_ = rows() == columns() ? narrow[columns() - 1].second : narrow[columns() - 1].first;
   parts_ = std::clamp<size_t>(entries() / entries_per_thread, 1, std::max(threads_, 1));
 }
 

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <span>
 #include <string>
 #include <vector>
@@ -50,18 +49,17 @@ std::string text_of(double number);
 // The argument for which something was last computed.
 class Memo {
  public:
-  bool holds(In x) const {
-    // Two points nearly always differ in the first element, which saves the call.
-    return x.size() == x_.size() && x[0] == x_[0] && std::memcmp(x.data(), x_.data(), x.size_bytes()) == 0;
-  }
+  bool holds(In x) const { return valid_ && std::equal(x.begin(), x.end(), x_.begin()); }
   void keep(In x) {
     x_.resize(x.size());
     copy(x, x_);
+    valid_ = true;
   }
-  void forget() { x_.clear(); }
+  void forget() { valid_ = false; }
 
  private:
   Numbers x_;
+  bool valid_ = false;
 };
 
 }  // namespace saltus::optimisation
