@@ -35,7 +35,9 @@ def test_variants_of_any_model_share_a_table_and_a_plot(compare, tmp_path):
     assert float(rows["slow"]["final_x"]) == approx(math.exp(-3)) and rows["slow"]["reach_t"] == ""
     assert float(rows["fast"]["reach_t"]) == approx(math.log(100) / 4, rel=1e-7)
     for row in read_table(tmp_path / "out/curves.csv"):
-        assert float(row["x"]) == approx(math.exp(-{"slow": 1, "fast": 4}[row["name"]] * float(row["t"])), abs=1e-8)
+        assert float(row["x"]) == approx(
+            math.exp(-{"slow": 1, "fast": 4}[row["name"]] * float(row["t"])), abs=1e-8
+        )
     assert {"slow", "fast"} <= set(ElementTree.parse(tmp_path / "out/x.svg").getroot().itertext())
     assert "<svg" in (tmp_path / "out/compare.html").read_text(encoding="utf-8")
 
@@ -116,5 +118,7 @@ def test_one_command_makes_the_papers_figures(tmp_path):
 
     # From the same recurrences in NumPy, to two digits.
     expected = {"NWR": 2.7e-7, "NSR": 7.5e-5, "AA-AMD": 2.3e-6, "NGR": 1e-12}
-    assert gaps("figure_3") == approx(expected | {"Structure I": 3.2e-3, "Structure II": 3.2e-3}, rel=0.03, abs=0)
+    assert gaps("figure_3") == approx(
+        expected | {"Structure I": 3.2e-3, "Structure II": 3.2e-3}, rel=0.03, abs=0
+    )
     assert min(gaps("figure_5a").items(), key=lambda item: item[1])[0] == "k_min = 19"

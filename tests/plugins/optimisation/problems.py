@@ -101,10 +101,16 @@ def random_wavy(seed, n):
     """The sum of y^2 + 3 sin(y)^2 over y = R (x - centre), for a rotation R. It is not convex."""
     random = np.random.default_rng(seed)
     R, centre = np.linalg.qr(random.normal(size=(n, n)))[0], random.normal(size=n)
-    rows = ["(" + " + ".join(f"{R[i, k]:.17g}*(x{k} - {centre[k]:.17g})" for k in range(n)) + ")" for i in range(n)]
+    rows = [
+        "(" + " + ".join(f"{R[i, k]:.17g}*(x{k} - {centre[k]:.17g})" for k in range(n)) + ")"
+        for i in range(n)
+    ]
     objective = {
         "plugin": "expression",
-        "parameters": {"f": " + ".join(f"{y}^2 + 3*sin{y}^2" for y in rows), "variables": [f"x{k}" for k in range(n)]},
+        "parameters": {
+            "f": " + ".join(f"{y}^2 + 3*sin{y}^2" for y in rows),
+            "variables": [f"x{k}" for k in range(n)],
+        },
         "constants": {"L": 8, "ell": 4, "mu": 1 / 32, "H": 12, "f_star": 0},
     }
     return Problem(

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from plugins.optimisation import problems
 from plugins.optimisation.problems import TIGHT, column, vectors
 from pytest import approx
 from scipy.integrate import solve_ivp
 from scipy.special import j1, jn_zeros
+
+from plugins.optimisation import problems
 
 convex = pytest.mark.parametrize(
     "make", [problems.paper, lambda: problems.random_logistic(1, 30, 4)], ids=["least squares", "logistic"]
@@ -18,7 +19,9 @@ def parabola():
 
 
 def along(simulate, p, plugin, parameters=None, time=6):
-    run = simulate(p.model(plugin, parameters or {}, time=time) | {"solver": TIGHT, "output": {"every": 0.02}})
+    run = simulate(
+        p.model(plugin, parameters or {}, time=time) | {"solver": TIGHT, "output": {"every": 0.02}}
+    )
     assert run.status == 0, run.stderr
     x = vectors(run, "x1")
     return run, column(run, "t"), x, np.array([p.gap(row) for row in x])
@@ -89,7 +92,9 @@ def test_nesterov_follows_bessel_through_the_minimiser(simulate):
     assert column(run, "u")[1:] == approx(3 / t[1:])
 
 
-@pytest.mark.parametrize(("rule", "first"), [("gradient", jn_zeros(1, 1)[0] / 2), ("speed", 2.299910330228411 / 2)])
+@pytest.mark.parametrize(
+    ("rule", "first"), [("gradient", jn_zeros(1, 1)[0] / 2), ("speed", 2.299910330228411 / 2)]
+)
 def test_nesterov_restarts_where_bessel_says(simulate, rule, first):
     # The speed is proportional to J2(s) / s, which is greatest where s J1(s) = 3 J2(s).
     run, *_ = along(simulate, parabola(), "nesterov", {"restart": rule})
@@ -121,7 +126,10 @@ def test_adaptive_averaging_agrees_with_scipy_and_then_slides(simulate):
         return p.gradient(y[:5]) @ (y[5:] - y[:5])
 
     turn.terminal, t, falling = True, 1e-5, True
-    y = np.r_[np.ones(5), np.ones(5)] - np.outer([1.5 * t**2, 1.5 * t**2 + 3 * t**3], p.gradient(np.ones(5))).ravel()
+    y = (
+        np.r_[np.ones(5), np.ones(5)]
+        - np.outer([1.5 * t**2, 1.5 * t**2 + 3 * t**3], p.gradient(np.ones(5))).ravel()
+    )
     while t < 1:
         turn.direction = 1 if falling else -1
         arc = solve_ivp(weighted(falling), (t, 1), y, "LSODA", events=turn, rtol=1e-12, atol=1e-14)
@@ -136,7 +144,10 @@ def test_adaptive_averaging_agrees_with_scipy_and_then_slides(simulate):
 
 @pytest.mark.parametrize("plugin", ["nesterov", "hessian_damping", "adaptive_averaging", "wibisono"])
 def test_time_counts_from_the_start_of_the_run(simulate, plugin):
-    early, late = (simulate(problems.paper().model(plugin, {}) | {"horizon": {"start": start, "time": start + 1}}) for start in (0, 4))
+    early, late = (
+        simulate(problems.paper().model(plugin, {}) | {"horizon": {"start": start, "time": start + 1}})
+        for start in (0, 4)
+    )
     assert late.result["state"]["x1"] == approx(early.result["state"]["x1"], abs=1e-6)
 
 

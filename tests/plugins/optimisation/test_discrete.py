@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from plugins.optimisation import problems
 from plugins.optimisation.problems import column, named, vectors
 from pytest import approx
+
+from plugins.optimisation import problems
 
 structures = pytest.mark.parametrize("plugin", ["structure_1_discrete", "structure_2_discrete"])
 
@@ -38,7 +39,9 @@ def test_each_step_shrinks_the_gap_by_lambda(simulate, plugin, seed):
     factor = 1 + 2 * p.mu * (p.L * s**2 / (2 * c1) - s / c2)
     gap, steps = column(run, "gap"), np.array(expected) == "step"
     assert np.all(gap[1:][steps] <= factor * gap[:-1][steps])
-    assert run.result["certificate"]["holds"] and named(run, "claims")["factor"]["worst"]["bound"] == approx(factor)
+    assert run.result["certificate"]["holds"] and named(run, "claims")["factor"]["worst"]["bound"] == approx(
+        factor
+    )
 
 
 @structures
@@ -51,7 +54,10 @@ def test_the_defaults_are_gradient_descent_whatever_the_step(simulate, plugin, s
     assert run.result["state"]["x1"] == approx(p.minimiser + descent @ (1 - p.minimiser), abs=1e-12)
     assert run.result["certificate"]["holds"]
     assert named(run, "claims")["factor"]["worst"]["bound"] == approx(1 - p.mu / p.L)
-    assert (run.result["stats"]["gradient_evaluations"], run.result["stats"]["hessian_evaluations"]) == (51, 50)
+    assert (run.result["stats"]["gradient_evaluations"], run.result["stats"]["hessian_evaluations"]) == (
+        51,
+        50,
+    )
 
 
 def test_too_long_a_step_breaks_the_certificate(simulate):
@@ -75,7 +81,13 @@ def nesterov(p, count, restart, k_min=1, period=None):
             "speed": np.linalg.norm(new - x) < stride and k >= k_min,
         }[restart]
         following = theta * (np.sqrt(theta**2 + 4) - theta) / 2
-        b = (k - 1) / (k + 2) if restart == "speed" else 0 if again else theta * (1 - theta) / (theta**2 + following)
+        b = (
+            (k - 1) / (k + 2)
+            if restart == "speed"
+            else 0
+            if again
+            else theta * (1 - theta) / (theta**2 + following)
+        )
         x, y, stride = new, new + b * (new - x), np.linalg.norm(new - x)
         theta, k = (1, 1) if again else (following, k + 1)
         yield x, "restart" if again else "step"
@@ -93,7 +105,10 @@ def test_nesterov_follows_its_recurrence_at_one_gradient_a_step(simulate, parame
     points, expected = zip(*nesterov(p, 60, **parameters), strict=True)
     assert names(run) == list(expected) and ("restart" in expected) == (parameters["restart"] != "none")
     assert vectors(run, "x1")[1:] == approx(np.array(points), abs=1e-12)
-    assert (run.result["stats"]["gradient_evaluations"], run.result["stats"]["hessian_evaluations"]) == (60, 0)
+    assert (run.result["stats"]["gradient_evaluations"], run.result["stats"]["hessian_evaluations"]) == (
+        60,
+        0,
+    )
 
 
 def test_nesterov_has_its_rate(simulate):
@@ -125,7 +140,9 @@ def test_adaptive_averaging_follows_its_recurrence(simulate, beta_max):
         ("adaptive_averaging_discrete", {}),
     ],
 )
-@pytest.mark.parametrize("make", [problems.paper, lambda: problems.least_squares(np.diag([1.0, 2]), np.zeros(2))])
+@pytest.mark.parametrize(
+    "make", [problems.paper, lambda: problems.least_squares(np.diag([1.0, 2]), np.zeros(2))]
+)
 def test_the_default_tolerance_is_reached_at_rounding(simulate, plugin, parameters, make):
     run = simulate((p := make()).model(plugin, parameters, jumps=20_000))
     assert run.result["termination"] == "converged"

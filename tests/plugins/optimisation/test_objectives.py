@@ -5,7 +5,6 @@ import os
 
 import numpy as np
 import pytest
-from plugins.optimisation import problems
 from plugins.optimisation.problems import TIGHT, named, vectors
 from pytest import approx
 from scipy import sparse
@@ -13,6 +12,8 @@ from scipy.integrate import solve_ivp
 from scipy.io import mmwrite
 from scipy.sparse.linalg import lsqr
 from support import saltus
+
+from plugins.optimisation import problems
 
 PROBLEMS = {
     "least squares": lambda: problems.random_least_squares(1, 9, 4),
@@ -32,7 +33,9 @@ def probe(simulate):
         # Then x2 = -g, u = <H g, g> / |g|^2, and the margins are plain in the constants.
         parameters = {"alpha": 1, "beta": 1, "u_min": -1e-300, "u_max": 1e-300}
         model = {"plugin": "structure_2", "parameters": parameters, "objective": objective}
-        run = simulate(model | {"initial": {"x1": np.asarray(x).tolist()}, "horizon": {"time": 1, "jumps": 1}}, *flags)
+        run = simulate(
+            model | {"initial": {"x1": np.asarray(x).tolist()}, "horizon": {"time": 1, "jumps": 1}}, *flags
+        )
         if run.status == 2:
             return run.stderr
         margin = {name: np.float64(each["margin"]) for name, each in named(run, "conditions").items()}
@@ -44,7 +47,10 @@ def probe(simulate):
 
 
 def objective(plugin, **parameters):
-    return {"plugin": plugin, "parameters": {key: np.asarray(value).tolist() for key, value in parameters.items()}}
+    return {
+        "plugin": plugin,
+        "parameters": {key: np.asarray(value).tolist() for key, value in parameters.items()},
+    }
 
 
 def saved(tmp_path, matrix, vector):
@@ -75,7 +81,9 @@ def test_the_hessian_product_agrees_with_finite_differences(simulate, name):
 
     def flow(t, y):
         x, v = np.split(y, 2)
-        return np.r_[v, -3 / t * v - (p.gradient(x + h * v) - p.gradient(x - h * v)) / (2 * h) - p.gradient(x)]
+        return np.r_[
+            v, -3 / t * v - (p.gradient(x + h * v) - p.gradient(x - h * v)) / (2 * h) - p.gradient(x)
+        ]
 
     expected = solve_ivp(flow, (start, 1), np.r_[x, -g * start / 4], "DOP853", rtol=1e-9, atol=1e-11).y[:, -1]
     state = simulate(p.model("hessian_damping", {}, time=1) | {"solver": TIGHT}).result["state"]
@@ -93,7 +101,9 @@ def test_the_gap_has_no_cancellation(probe, name):
 def test_mu_is_right_for_an_ill_conditioned_matrix(simulate):
     U, V = (np.linalg.qr(np.random.default_rng(seed).normal(size=(4, 4)))[0] for seed in (1, 2))
     p = problems.least_squares(U @ np.diag([1, 1e-3, 1e-6, 1e-9]) @ V, np.ones(4))
-    assert simulate(p.model("wilson", {}, time=1e-9)).result["parameters"]["sigma"] == approx(2e-18, rel=1e-5, abs=0)
+    assert simulate(p.model("wilson", {}, time=1e-9)).result["parameters"]["sigma"] == approx(
+        2e-18, rel=1e-5, abs=0
+    )
 
 
 @pytest.mark.parametrize("labels", [[1, -1], [1, 0]])
@@ -122,7 +132,9 @@ def test_a_quadratic_formula_knows_its_constants(probe):
 @pytest.mark.parametrize(("columns", "repeated"), [(40, 0), (520, 0), (520, 100)])
 def test_sparse_least_squares_and_its_constants(probe, tmp_path, columns, repeated):
     random = np.random.default_rng(columns)
-    A = sparse.vstack([sparse.eye(columns), sparse.random(columns, columns, 2 / columns, random_state=1)]).tocsc()
+    A = sparse.vstack(
+        [sparse.eye(columns), sparse.random(columns, columns, 2 / columns, random_state=1)]
+    ).tocsc()
     b = random.normal(size=2 * columns)
     # Repeating a column adds a zero eigenvalue, and acts on the others as scaling it by sqrt(2) does.
     scaled = A @ sparse.diags(np.where(np.arange(columns) < repeated, np.sqrt(2), 1))
@@ -170,7 +182,9 @@ def test_data_with_a_target_and_an_intercept(probe, tmp_path, plugin, form):
     (tmp_path / "d.svm").write_text("1 1:1\n0 1:3 2:2\n1 2:5\n0 1:2 2:1\n")
     source = {"data": "d.csv", "target": "ill"} if form == "table" else {"data": "d.svm"}
     A, b, x = np.array([[1, 0, 1], [3, 2, 1], [0, 5, 1], [2, 1, 1]]), np.array([1, 0, 1, 0]), [0.3, -0.2, 0.7]
-    expected = np.sum((A @ x - b) ** 2 if plugin == "least_squares" else np.logaddexp(0, (1 - 2 * b) * (A @ x)))
+    expected = np.sum(
+        (A @ x - b) ** 2 if plugin == "least_squares" else np.logaddexp(0, (1 - 2 * b) * (A @ x))
+    )
     assert probe(objective(plugin, intercept=True, **source), x)["f"] == approx(expected, rel=1e-13)
 
 
@@ -202,14 +216,14 @@ def test_mistakes_are_refused(probe, tmp_path, given, words):
 @pytest.mark.parametrize("form", ["dense", "sparse"])
 def test_threads_do_not_change_a_bit(tmp_path, form):
     random = np.random.default_rng(0)
-    A = np.tril(random.integers(1, 10, size=(1300, 1300))) / 8  # its rows differ in length
-    np.save(tmp_path / "dense.npy", A)
-    rows, columns = np.nonzero(A)
-    entries = np.c_[rows + 1, columns + 1, A[rows, columns]].ravel().tolist()
-    header = f"%%MatrixMarket matrix coordinate real general\n1300 1300 {rows.size}\n"
-    if form == "sparse":
-        (tmp_path / "sparse.mtx").write_text(header + "%d %d %g\n" * rows.size % tuple(entries))
-    b, file = random.normal(size=1300), "dense.npy" if form == "dense" else "sparse.mtx"
+    if form == "dense":
+        A, file = random.normal(size=(900, 900)), "A.npy"
+        np.save(tmp_path / file, A)
+    else:
+        A, file = np.tri(1270), "A.svm"  # its rows differ in length
+        cells = [f"{k + 1}:1" for k in range(1270)]
+        (tmp_path / file).write_text("".join(f"0 {' '.join(cells[: k + 1])}\n" for k in range(1270)))
+    b = random.normal(size=len(A))
     model = {
         "plugin": "nesterov_discrete",
         "parameters": {"s": 1e-7},
@@ -220,8 +234,10 @@ def test_threads_do_not_change_a_bit(tmp_path, form):
     (tmp_path / "model.yaml").write_text(json.dumps(model))
 
     def position(cores):
-        done = saltus("simulate", tmp_path / "model.yaml", "--json", preexec_fn=lambda: os.sched_setaffinity(0, cores))
+        done = saltus(
+            "simulate", tmp_path / "model.yaml", "--json", preexec_fn=lambda: os.sched_setaffinity(0, cores)
+        )
         return json.loads(done.stdout)["state"]["x1"]
 
     cores = sorted(os.sched_getaffinity(0))
-    assert position(cores) == position(cores[:1]) == approx(1 - 2e-7 * A.T @ (A.sum(axis=1) - b), rel=1e-12)
+    assert position(cores) == position(cores[:1]) == approx(1 - 2e-7 * (A.T @ (A.sum(axis=1) - b)), rel=1e-12)

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from plugins.optimisation import problems
 from plugins.optimisation.problems import TIGHT, column, named, vectors
 from pytest import approx
+
+from plugins.optimisation import problems
 
 PROBLEMS = {
     "least squares 3x1": lambda: problems.random_least_squares(1, 3, 1),
