@@ -27,6 +27,8 @@ class Paths {
     all_.push_back(path);
   }
 
+  bool has(const std::string& path) const { return whole_.contains(path); }
+
   size_t find(std::string path, const model::Place& place) {
     if (!whole_.contains(path) && path.starts_with(system_ + ".")) path.erase(0, system_.size() + 1);
     if (whole_.contains(path)) return whole_[path];
@@ -97,8 +99,10 @@ class Chooser {
   }
 
   void add_constraint(Formula& formula) {
-    for (Word& word : formula)
+    for (Word& word : formula) {
+      word.is_name = word.is_name && (word.text != "pi" || variables_.has("pi"));
       if (word.is_name) word.text = network_.variables[variables_.find(word.text, initially_.place)].name;
+    }
     network_.budget.spend(formula, initially_.place);
     if (!evaluate(formula, initially_.place).is_condition)
       refuse(in_quotes(text_of(formula)) + " is not a condition");

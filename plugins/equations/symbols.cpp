@@ -141,12 +141,13 @@ void Symbols::resolve(Symbol& first) {
 }
 
 void Symbols::evaluate(Symbol& symbol) {
+  symbol.progress = Progress::done;
+  if (is_blank(symbol.text)) return document_.mistake(symbol.text, quoted(symbol.name) + " has no value");
   const std::optional<Expression> value = expression(symbol.text, *symbol.scope, symbol.name);
   // A parameter that is set from outside may vary: that is how a component's inputs are wired.
   const bool may_vary = symbol.kind == Kind::definition || symbol.is_set_from_outside;
   if (value && (may_vary || check_constant(symbol.text, value->id, "a parameter", "; put it under 'define'")))
     symbol.value = *value;
-  symbol.progress = Progress::done;
 }
 
 Symbols::Symbol* Symbols::find_symbol(std::string_view name, const Component& scope) {

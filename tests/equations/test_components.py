@@ -117,7 +117,8 @@ def test_a_zeno_verdict_names_the_components_in_the_cycle(simulate):
     run = simulate("""
 components:
   idler: {initial: {x: 0}, flow: {x: 1}, jumps: [{at: 0.1}]}
-  ball: {initial: {h: 1, v: 0}, flow: {h: v, v: -2}, jumps: [{falling: h, reset: {v: -0.6*v}}]}
+  ball: {initial: {h: 1, v: 0}, flow: {h: v, v: -2}, jumps: [{label: hit, falling: h, reset: {v: -0.6*v}}]}
+  floor: {jumps: [{label: hit}]}
 horizon: {time: 5}""")
     assert run.result["zeno"]["time"] == approx(4, abs=1e-6)
-    assert run.result["zeno"]["components"] == ["ball"]
+    assert run.result["zeno"]["components"] == ["ball", "floor"]

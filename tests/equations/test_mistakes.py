@@ -111,3 +111,9 @@ def test_a_model_needs_a_state(check):
 
 def test_a_file_that_includes_itself(check):
     assert "include itself" in check(X + "components: {a: {file: model.yaml}, b: {file: model.yaml}}")
+
+
+def test_a_parameter_left_blank_in_a_file_must_be_set(check, tmp_path):
+    (tmp_path / "lag.yaml").write_text("parameters: {u: }\ninitial: {x: 0}\nflow: {x: u - x}")
+    message = check("components: {a: {file: lag.yaml, parameters: {u: 1}}, b: {file: lag.yaml}}")
+    assert "'b.u' has no value" in message and "'a.u'" not in message

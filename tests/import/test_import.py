@@ -80,6 +80,24 @@ def test_taken_names_are_changed_and_intervals_take_their_midpoint(run, encoding
     assert all(note in done.model for note in ("Renamed from t,", "Renamed from j,", "midpoint of [1, 2]"))
 
 
+@pytest.mark.parametrize(
+    ("initially", "x", "note"),
+    [
+        ("x >= pi & y == 0", math.pi, "only bound"),
+        ("y == 0", 0, "leaves it free"),
+        ("(x == 1 & y == 0) || (x == 2 & y == 0)", 1, "alternatives"),
+        ("0 <= y <= 2 & y <= x <= 3*y", 2, "midpoint of [1, 3]"),
+    ],
+)
+def test_each_choice_of_a_start_is_a_comment(run, initially, x, note):
+    low, high = (
+        location(name, flow="x' == 0", invariant=bound) for name, bound in [("a", "y < 0"), ("b", "y >= 0")]
+    )
+    done = run(single(low, high, real="x y"), initially)
+    assert (done.result["state"]["x"], done.result["mode"]) == (x, "b")
+    assert note in done.model and "first whose invariant holds" in done.model
+
+
 def test_a_jump_waits_for_the_invariant_of_its_target(run):
     model = single(
         location("a", flow="x' == 1"),
