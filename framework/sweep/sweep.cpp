@@ -1,0 +1,104 @@
+#include "sweep/sweep.hpp"
+
+#include <sched.h>
+
+#include "report/progress.hpp"
+#include "report/strings.hpp"
+#include "sweep/crew.hpp"
+#include "sweep/page.hpp"
+#include "sweep/ranks.hpp"
+#include "sweep/store.hpp"
+
+namespace saltus::sweep {
+namespace {
+
+using namespace std::chrono_literals;
+
+void check(const Request& request) {
+  if (request.out.empty()) throw model::InputError("--out: expected a folder");
+  if (request.threads && (*request.threads < 1 || *request.threads > 4096))
+    throw model::InputError("--threads: expected a number from 1 to 4096");
+  if (request.timeout && !(*request.timeout > 0))
+    throw model::InputError("--timeout: expected a positive number of seconds");
+}
+
+int64_t every_core() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores)
+                                                         : std::max(std::thread::hardware_concurrency(), 1U);
+}
+
+// Until the rows are all in, or an interrupt. `others` are the other ranks, if any.
+void fill(Store& store, const Plan& plan, const Request& request, Dispatcher* others) {
+  // What ended the last attempt may have been a run that crashes every time. A plugin that the caller passed
+  // in may rely on the caller's threads, so it cannot go to a child process.
+  const bool isolated =
+      store.is_resumed() && request.loading.system == nullptr && request.loading.objective == nullptr;
+  const int64_t runs = plan.manifest().runs;
+  const int64_t workers = request.threads.value_or(others != nullptr ? 1 : every_core());
+  Crew crew(plan, store, std::min(workers, runs), isolated);
+  report::ProgressBar bar;
+  while ((others != nullptr && others->serve(&store, isolated)) || !crew.wait_for(50ms)) {
+    if (plan.is_interrupted()) store.close();
+    if (!request.progress || !bar.is_due()) continue;
+    const int64_t finished = store.finished();
+    bar.draw(static_cast<double>(finished) / static_cast<double>(runs),
+             report::counted(finished) + " of " + report::counted(runs, "run"));
+  }
+}
+
+Summary write_report(const std::filesystem::path& path, const Manifest& manifest, report::Folder& folder) {
+  const Survey survey(path, manifest);
+  const report::Page page = sweep_page(manifest, survey);
+  folder.create(report_file).write(page.html());
+  folder.commit();
+  return {.runs = manifest.runs, .rows = survey.rows, .failed = survey.failures, .text = page.text()};
+}
+
+Summary lead(const Request& request, Dispatcher* others) {
+  check(request);
+  const Plan plan(request);
+  if (others != nullptr) others->admit(plan.manifest().json());
+  Store store(request.out, plan.manifest(), request.resume);
+  const int64_t kept = store.finished();
+  fill(store, plan, request, others);
+  Summary summary = write_report(request.out, plan.manifest(), store.finish());
+  summary.kept = kept;
+  return summary;
+}
+
+// What goes wrong here is for the first rank to tell.
+void assist(const Request& request, const World& world) {
+  std::string failure;
+  try {
+    check(request);
+    const Plan plan(request);
+    RemoteLedger ledger(world, plan.manifest().json());
+    Crew crew(plan, ledger, request.threads.value_or(1), ledger.is_isolated());
+    while (!crew.wait_for(1s)) continue;
+  } catch (const std::exception& error) {
+    failure = error.what();
+  }
+  world.send(0, World::done, failure);
+}
+
+}  // namespace
+
+Summary sweep(const Request& request) {
+  if (!request.mpi || World::launched_size() == 1) return lead(request, nullptr);
+  const World world;
+  if (world.rank() > 0) {
+    assist(request, world);
+    return {};
+  }
+  Dispatcher others(world);
+  return lead(request, &others);
+}
+
+Summary rebuild_report(const std::filesystem::path& folder) {
+  const Manifest manifest = read_manifest(folder);
+  report::Folder locked(folder);
+  return write_report(folder, manifest, locked);
+}
+
+}  // namespace saltus::sweep
