@@ -21,3 +21,9 @@ def simulate(tmp_path):
         return Run(done.returncode, done.stdout, done.stderr, folder)
 
     return run
+
+
+@pytest.fixture(params=["cvode", "dop853", "taylor"])
+def solve(request, simulate):
+    """As `simulate`, once for each solver."""
+    return lambda model, *flags: simulate(model, "--set", f"solver.method={request.param}", *flags)

@@ -88,9 +88,9 @@ void Bracket::close(solvers::Stepper& step, double a, const double* za, double b
     } else if (guard) {
       trial = interpolate(*guard);
       if (first && step.guards().coefficients != nullptr) trial = polynomial_root(step, *guard, trial);
-      if (!(std::abs(trial - last) <= earlier_move / 2)) trial = middle;
     }
     trial = std::clamp(trial, near.tau + epsilon * std::max(near.tau, floor_), far.tau - resolution());
+    if (!(std::abs(trial - last) < earlier_move / 2)) trial = middle;
     earlier_move = std::exchange(move, std::abs(trial - last));
     last = spare_.tau = trial;
     spare_.has_x = false;

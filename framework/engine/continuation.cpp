@@ -17,7 +17,7 @@ bool Continuation::mutes(size_t jump) const {
 bool Continuation::applies(const saltus_point& p, const Constraint& constraint) {
   if (constraint.kind == Kind::branch) return true;
   const auto due = [&](size_t jump, saltus_point q, auto side_of) {
-    signs_.assign(p.signs, p.signs + field_.guard_count);
+    signs_.assign(q.signs, q.signs + field_.guard_count);
     for (const Constraint::Pin& pin : constraint.pins) signs_[pin.guard] = side_of(pin);
     q.signs = signs_.data();
     return system_.in_jump_set(jump, q);
@@ -87,7 +87,14 @@ std::optional<Constraint> Continuation::chatter(size_t jump, size_t jump_back) {
     found = found || attracts;
     if (attracts || !on) slide.pins.push_back({i, on ? sign_of(own[i]) : state_.signs[i], sign_of(back[i])});
   }
+  for (size_t i = 0; i < m; ++i)
+    if (z_back[i] != state_.z[i] && std::find(candidates.begin(), candidates.end(), i) == candidates.end())
+      slide.other_signs.emplace_back(i, sign_of(z_back[i]));
   if (!found || !applies(p, slide)) return std::nullopt;
+  // Guards that apply on one side alone are watched from now on, so their signs stay current.
+  std::erase_if(slide.other_signs, [&](const auto& entry) {
+    return !slide.other_modes.empty() && (state_.z[entry.first] == 1 || z_back[entry.first] == 1);
+  });
   return slide;
 }
 

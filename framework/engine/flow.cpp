@@ -69,11 +69,12 @@ Flow::End Flow::run(double limit, Returns::Zoom zoom, bool familiar, Referee& re
   limit_ = limit;
   room_ = std::isfinite(limit) ? Time{limit} - state_.t : std::numeric_limits<double>::max() / 4;
   shown_ = 0;
-  const solvers::Tolerance accuracy = tolerance(zoom.factor);
+  const double factor = std::max(zoom.factor, deepest_zoom_);
+  const solvers::Tolerance accuracy = tolerance(factor);
   field_.begin();
   watch_.begin(familiar);
   step.start(0, state_.x.data(), std::isfinite(limit) ? room_ : forever, accuracy);
-  while (true) {
+  for (uint64_t steps = 1;; ++steps) {
     const Stepper::Status status = step.step();
     if (status == Stepper::Status::undefined) return cross_the_edge(referee);
     if (status == Stepper::Status::collapsed) return recover(shown_);
@@ -85,6 +86,11 @@ Flow::End Flow::run(double limit, Returns::Zoom zoom, bool familiar, Referee& re
       throw Halt{Termination::solver_failure, "it flows for ever, and the horizon has no time"};
     field_.sliding.follow_contacts();
     progress_.check(step, accuracy);
+    // A flow with rounding noise in it cannot be integrated this finely.
+    if (factor < 1e-4 && steps > 5000) {
+      deepest_zoom_ = std::sqrt(factor);
+      return {step.to};
+    }
     // The tolerance was chosen for smaller things than these.
     if (step.to > zoom.duration || (scale_ > 0 && scale_ < 1e-3 && size_of(state_.x) > 1e3 * scale_))
       return {step.to};

@@ -53,6 +53,7 @@ class Flow {
   double limit_ = 0, room_ = 0, shown_ = 0;  // the limit in t and in tau, and how far observers have seen
   double scale_ = 0;                         // the greatest size of any state at the start of a flow
   double size_ = 0;                          // and at the start of this one
+  double deepest_zoom_ = 1e-100;
   int collapses_ = 0;
   double size_before_collapse_ = 0;
 };

@@ -31,8 +31,10 @@ Returns::Trend Returns::visit(size_t guard, double flowed, std::span<const Taken
 
   // The next flight is integrated as accurately, for its height, as the highest was.
   const bool stays = surface.on() && surface.band != Surface::pinned;
-  const double restitution = surface.rebounds ? std::abs(surface.rate) * record.gap / surface.peak : 1;
-  const double height = surface.peak * std::min(1.0, restitution * restitution);
+  record.restitution =
+      surface.rebounds ? std::min(1.0, std::abs(surface.rate) * record.gap / surface.peak) : 1;
+  record.conditioning = std::max(1.0, surface.noise / (8 * epsilon * record.highest));
+  const double height = surface.peak * record.restitution * record.restitution;
   record.zoom = stays && !jumps.empty() && height < 0.01 * record.highest ? 100 * height / record.highest : 1;
   if (record.zoom < 1 && std::find(zooming_.begin(), zooming_.end(), guard) == zooming_.end())
     zooming_.push_back(guard);
@@ -43,7 +45,8 @@ Returns::Trend Returns::visit(size_t guard, double flowed, std::span<const Taken
   // Changes of branch are followed to the tolerance, and jumps to the rounding.
   const double floor =
       std::max(1e4 * surface.band, jumps.empty() ? settings_.solver.rtol * record.highest : 0);
-  if (record.cramped >= 4 || (stays && record.gap < 1e-3 * record.longest && surface.peak <= floor))
+  if (record.cramped >= (surface.rebounds && record.gap < 1e-6 * record.longest ? 1 : 4) ||
+      (stays && record.gap < 1e-3 * record.longest && surface.peak <= floor))
     return Trend::unresolved;
   const uint64_t length = record.gaps.run_length();
   if (length < proof_length || !std::has_single_bit(length) || jumps.empty() ||
@@ -79,7 +82,7 @@ Returns::Zoom Returns::zoom() {
     const Record& record = *records_[guard];
     const double left = 16 * record.gap - (state_.t - record.last);
     if (record.zoom == 1 || left <= 0) return true;
-    if (record.zoom < zoom.factor) zoom = {std::max(record.zoom, 1e-100), left};
+    if (record.zoom < zoom.factor) zoom = {record.zoom, left};
     return false;
   });
   return zoom;
@@ -102,15 +105,13 @@ std::optional<Zeno> Returns::reached(size_t guard, bool certain) const {
   if (!records_[guard]) return std::nullopt;
   const Record& record = *records_[guard];
   auto law = forecast(record, true);
-  if (!certain && !(law && law->remaining < 1e-3 * record.longest && state_.t - record.last <= 2 * law->next))
+  const double since = state_.t - record.last;
+  if (!certain && !(record.gap < (law ? 1e-3 : 1e-6) * record.longest && since <= 2 * record.gap))
     return std::nullopt;
-  if (!law) {
-    // Too few returns could be resolved for a law; the last two flights bound what is left.
-    const double share =
-        record.visits > 1 ? std::min(1.0, record.gap / record.longest) : std::sqrt(record.zoom / 100);
-    law = Forecast{0, record.gap * share};
-  }
-  law->remaining = std::max(law->remaining, state_.t - record.last);
+  // With too few returns for a law, the last rebound bounds what is left.
+  if (!law) law = Forecast{0, 2 * record.gap * record.restitution};
+  law->error += std::max(0.0, since - law->remaining);
+  law->remaining = std::max(law->remaining, since);
   return describe(record, *law);
 }
 
@@ -129,9 +130,11 @@ std::optional<Zeno> Returns::foreseen() const {
 Zeno Returns::describe(const Record& record, const Forecast& forecast) const {
   Zeno zeno;
   zeno.time = record.last + forecast.remaining;
-  // The gaps themselves are only as good as the solver's tolerance.
-  zeno.time_error = forecast.error + 10 * settings_.solver.rtol * (zeno.time - settings_.horizon.start) +
-                    epsilon * std::abs(zeno.time);
+  // The gaps are only as good as the solver's tolerance, and a bounce hands its error on to all later ones.
+  const double inherited = forecast.law == Zeno::Law::geometric ? 1 / (1 - forecast.ratio) : 1;
+  const double share = std::min(1.0, 100 * settings_.solver.rtol * record.conditioning * inherited);
+  zeno.time_error =
+      forecast.error + share * (zeno.time - settings_.horizon.start) + epsilon * std::abs(zeno.time);
   zeno.law = forecast.law;
   zeno.ratio = forecast.ratio;
   zeno.exponent = forecast.exponent;

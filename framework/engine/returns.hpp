@@ -49,6 +49,8 @@ class Returns {
   struct Record {
     Time last;
     double gap = 0, longest = 0, highest = 0, zoom = 1;
+    double restitution = 1;   // a bound on the next gap, as a share of the last
+    double conditioning = 1;  // the size of the states that the guard reads, as a multiple of its own
     uint64_t visits = 0;
     int cramped = 0;
     Accumulation gaps;

@@ -54,6 +54,13 @@ class Stencil {
   double third_, fourth_;
 };
 
+// How far the guard may be from its polynomial: by the terms left out, and by rounding.
+inline double polynomial_error(const double* coefficients, size_t order) {
+  double size = 0;
+  for (size_t k = 0; k <= order; ++k) size += std::abs(coefficients[k]);
+  return std::abs(coefficients[order]) + 1e-14 * size;
+}
+
 // Bounds that hold, for side * the polynomial on [from, to] within [0, 1].
 inline Shape polynomial_shape(const double* coefficients, size_t order, double from, double to, int side) {
   std::array<double, solvers::highest_order + 1> c{};

@@ -9,6 +9,9 @@ namespace {
 
 using Kind = Constraint::Kind;
 
+// What is left of a cancellation is rounding, which would make a state at rest creep.
+double sum(double a, double b) { return std::abs(a + b) <= 1e-12 * std::abs(a) ? 0 : a + b; }
+
 double largest(const std::vector<double>& v) {
   double size = 0;
   for (const double value : v) size = std::max(size, std::abs(value));
@@ -32,6 +35,7 @@ saltus_point Sliding::across(const saltus_point& p, const Constraint& constraint
   far_signs_.assign(p.signs, p.signs + system_.layout.guards.size());
   for (const auto& [i, value] : constraint.other_states) x_[i] = value;
   for (const auto& [i, mode] : constraint.other_modes) modes_[i] = mode;
+  for (const auto& [i, sign] : constraint.other_signs) far_signs_[i] = sign;
   if (constraint.kind == Kind::branch) far_signs_[constraint.guard] = 1;
   return {p.t, p.j, x_.data(), modes_.data(), far_signs_.data(), p.triggered};
 }
@@ -113,7 +117,7 @@ double Sliding::flow(const saltus_point& p, double* dx) {
     c.weight = std::isfinite(weights_[k]) ? -weights_[k] : 0;
     c.margin = c.kind == Kind::contact ? c.weight * std::abs(c.gain) : c.weight * (1 - c.weight);
     least = std::min(least, c.margin);
-    for (size_t i = 0; i < c.direction.size(); ++i) dx[i] += c.weight * c.direction[i];
+    for (size_t i = 0; i < c.direction.size(); ++i) dx[i] = sum(dx[i], c.weight * c.direction[i]);
   }
   return least;
 }
@@ -160,11 +164,7 @@ void Sliding::project(const saltus_point& p, double* x) {
   c.second_order ? rates_.along_flow(p, {&c.guard, 1}, z_.data()) : system_.guards(p, z_.data());
   const double distance = z_[c.guard] / c.gain;
   if (!std::isfinite(distance)) return;
-  for (size_t i = 0; i < c.direction.size(); ++i) {
-    const double moved = x[i] - distance * c.direction[i];
-    x[i] =
-        std::abs(moved) <= 1e-12 * std::abs(x[i]) ? 0 : moved;  // what is left of a cancellation is rounding
-  }
+  for (size_t i = 0; i < c.direction.size(); ++i) x[i] = sum(x[i], -distance * c.direction[i]);
 }
 
 }  // namespace saltus::engine

@@ -29,6 +29,7 @@ struct Constraint {
   std::vector<Pin> pins;           // `guard`, and those that vanish with it
   std::vector<std::pair<size_t, int32_t>> other_modes;
   std::vector<std::pair<size_t, double>> other_states;
+  std::vector<std::pair<size_t, int8_t>> other_signs;
   std::vector<double> impulse;  // a recent direction of a contact, to probe the jump map with
 
   // Results of the last solve. The constraint lets go where `margin` falls to zero.

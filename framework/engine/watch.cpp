@@ -23,7 +23,8 @@ Watch::Watch(const System& system, Field& field, State& state)
       bracket_(field, state),
       pulses_(system, field, state),
       x_(state.x),
-      z_(state.z) {
+      z_(state.z),
+      probe_(state.z) {
   samples_.reserve(32);
   free_.reserve(32);
   storage_.reserve(8);
@@ -81,12 +82,13 @@ void Watch::accept() {
   } else {
     ++cursor_;
   }
-  if (!crowded) reach_ = std::max(growth * width, refined_ ? 0 : reach_);
+  reach_ = std::max(growth * width, refined_ && !crowded ? 0 : reach_);
   if (!doubted_) doubts_ = 0;
   for (size_t i = 0; i < field_.guard_count; ++i) {
     Surface& surface = state_.surfaces[i];
     const double value = z()[i];
     if (std::abs(value) < 1e300) surface.peak = std::max(surface.peak, std::abs(value));
+    if (surface.on()) surface.band = std::max(surface.band, surface.noise);
     if (state_.signs[i] * value > surface.band) surface.band = Surface::left;
     if (!doubted_ && !surface.on()) surface.noise = 0;  // a measurement holds only where it was made
   }
@@ -109,44 +111,62 @@ void Watch::measure_noise(solvers::Stepper& step, const Sample& sample) {
   const saltus_point p = field_.point(sample.tau, x_.data());
   field_.guards(p, z_.data());
   field_.measure_noise(p, z_.data());
+  // The interpolant has rounding of its own, which a second difference over a tiny span shows.
+  const double span = 1e-13 * sample.tau;
+  if (sample.tau - span < step.from && sample.tau + 2 * span > step.to) return;
+  const double towards = sample.tau + 2 * span <= step.to ? span : -span;
+  for (const int k : {1, 2}) {
+    const double tau = std::max(step.from, sample.tau + k * towards);
+    step.interpolate(tau, x_.data());
+    field_.guards(field_.point(tau, x_.data()), probe_.data());
+    for (size_t i = 0; i < field_.guard_count; ++i) z_[i] += (k == 1 ? -2 : 1) * probe_[i];
+  }
+  for (size_t i = 0; i < field_.guard_count; ++i)
+    state_.surfaces[i].noise = std::max(state_.surfaces[i].noise, 2 * std::abs(z_[i]));
 }
 
 bool Watch::is_resolved(const solvers::Stepper& step, bool noise_known) const {
   const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
-  const auto all_guards = [&](auto shape_of) {
-    for (size_t i = 0; i < field_.watched(); ++i) {
-      const Surface& surface = state_.surfaces[i];
-      if (surface.band == Surface::pinned) continue;
-      const Shape shape = shape_of(i);
-      const double before = clearance(state_, i, a.z[i]), after = clearance(state_, i, b.z[i]);
-      // One that ends within its band may have left it and come back.
-      if (shape.stays_clear(before, after) && after > 2 * surface.band) continue;
-      if (shape.is_monotone(a.z[i], b.z[i])) continue;
-      const double noise = std::max({surface.band, noise_known ? surface.noise : 0, 0.0});
-      if (!(std::max(shape.sag, shape.twist) <= 32 * noise)) return false;
+  std::array<const double*, Stencil::size> z{a.z, b.z};
+  std::optional<Stencil> stencil;
+  const auto sampled = [&](size_t i) {
+    if (!stencil) {
+      std::array<double, Stencil::size> times{a.tau, b.tau};
+      for (size_t k = 2, left = cursor_, right = cursor_ + 2; k < z.size(); ++k) {
+        const bool behind = right == samples_.size() ||
+                            (left > 0 && a.tau - samples_[left - 1].tau < samples_[right].tau - b.tau);
+        const Sample& neighbour = samples_[behind ? --left : right++];
+        times[k] = neighbour.tau;
+        z[k] = neighbour.z;
+      }
+      stencil.emplace(times);
     }
-    return true;
+    return stencil->shape({z[0][i], z[1][i], z[2][i], z[3][i], z[4][i]});
   };
-  if (const solvers::Polynomials series = step.guards(); series.coefficients != nullptr) {
-    const double unit = 1 / (step.to - step.from);
-    const double from = (a.tau - step.from) * unit, to = (b.tau - step.from) * unit;
-    return all_guards([&](size_t i) {
-      return polynomial_shape(series.coefficients + i * (series.order + 1), series.order, from, to,
-                              state_.signs[i]);
-    });
+  const solvers::Polynomials series = step.guards();
+  const auto shape_of = [&](size_t i) {
+    if (series.coefficients == nullptr) return sampled(i);
+    const double* coefficients = series.coefficients + i * (series.order + 1);
+    const double error = polynomial_error(coefficients, series.order), length = step.to - step.from;
+    // Nearer to zero than the polynomial can see, the guard itself may still be accurate.
+    if (std::max(std::abs(a.z[i]), std::abs(b.z[i])) < 16 * error && samples_.size() >= Stencil::size)
+      return sampled(i);
+    const Shape shape = polynomial_shape(coefficients, series.order, (a.tau - step.from) / length,
+                                         (b.tau - step.from) / length, state_.signs[i]);
+    return Shape{shape.sag + error, shape.twist + error};
+  };
+  for (size_t i = 0; i < field_.watched(); ++i) {
+    const Surface& surface = state_.surfaces[i];
+    if (surface.band == Surface::pinned) continue;
+    const Shape shape = shape_of(i);
+    const double before = clearance(state_, i, a.z[i]), after = clearance(state_, i, b.z[i]);
+    // One that ends within its band may have left it and come back.
+    if (shape.stays_clear(before, after) && after > 2 * surface.band) continue;
+    if (shape.is_monotone(a.z[i], b.z[i])) continue;
+    const double noise = std::max({surface.band, noise_known ? surface.noise : 0, 0.0});
+    if (!(std::max(shape.sag, shape.twist) <= 32 * noise)) return false;
   }
-  std::array<const Sample*, Stencil::size> s{&a, &b};
-  std::array<double, Stencil::size> times{a.tau, b.tau};
-  for (size_t k = 2, left = cursor_, right = cursor_ + 2; k < s.size(); ++k) {
-    const bool behind = right == samples_.size() ||
-                        (left > 0 && a.tau - samples_[left - 1].tau < samples_[right].tau - b.tau);
-    s[k] = &samples_[behind ? --left : right++];
-    times[k] = s[k]->tau;
-  }
-  const Stencil stencil(times);
-  return all_guards([&](size_t i) {
-    return stencil.shape({a.z[i], b.z[i], s[2]->z[i], s[3]->z[i], s[4]->z[i]});
-  });
+  return true;
 }
 
 // Where to sample next, if the interval ahead of the cursor cannot be trusted yet.
@@ -157,12 +177,11 @@ std::optional<double> Watch::doubt(solvers::Stepper& step) {
   if (step.guards().coefficients == nullptr && samples_.size() < Stencil::size) return middle;
   if (!is_resolved(step, false)) {
     doubted_ = true;
-    if (++doubts_ >= patience) measure_noise(step, a);
-    if (doubts_ < patience || !is_resolved(step, true)) {
-      refined_ = true;
-      return middle;
-    }
-    refined_ = false;
+    const bool suspect = ++doubts_ % patience == 0 || noisy_;
+    if (suspect) measure_noise(step, a);
+    noisy_ = suspect && is_resolved(step, true);
+    refined_ = !noisy_;
+    if (refined_) return middle;
   }
   return pulses_.find(step, a.tau, a.z, b.tau, b.z);
 }
@@ -193,11 +212,10 @@ Watch::Found Watch::next(solvers::Stepper& step, double window) {
     if (cursor_ + 1 == samples_.size()) {
       if (tau() >= wall_) return meet_wall(step, window);
       if (tau() >= step.to) return Found::nothing;
-      if (reach_ == 0) reach_ = 1e-4 * (step.to - step.from);
+      if (reach_ == 0) reach_ = (step.guards().coefficients != nullptr ? 1 : 1e-4) * (step.to - step.from);
       const double ahead = std::max(reach_, 16 * epsilon * tau());
-      const bool whole = step.guards().coefficients != nullptr || tau() + 1.3 * ahead >= step.to;
       refined_ = doubted_ = false;
-      add(step, whole ? step.to : tau() + ahead);
+      add(step, tau() + 1.3 * ahead >= step.to ? step.to : tau() + ahead);
     } else if (const auto inside = doubt(step)) {
       add(step, *inside);
     } else if (has_crossing(step)) {
@@ -252,7 +270,11 @@ Watch::Found Watch::locate(solvers::Stepper& step, double window) {
     crossings.push_back(
         {i, from, sign_of(values[i] != 0 ? values[i] : b.z[i]), on || !is_pole(step, i), on && from != 0});
   }
-  take_state(step);
+  if (take_state(step)) {
+    field_.guards(field_.point(bracket_.far.tau, x.data()), z_.data());
+    for (const Crossing& crossing : crossings)
+      if (crossing.guard < field_.guard_count && z_[crossing.guard] == 0) bracket_.far.z[crossing.guard] = 0;
+  }
   double when = bracket_.far.tau;
   if (only_leaving && when <= 4 * epsilon * epsilon * b.tau) {
     when = 0;

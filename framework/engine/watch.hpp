@@ -70,12 +70,12 @@ class Watch {
   size_t cursor_ = 0;
   std::vector<std::vector<double>> storage_;
   std::vector<double*> free_;
-  std::vector<double> x_, z_;
+  std::vector<double> x_, z_, probe_;
   double reach_ = 0;       // how far ahead the next sample may be
   double wall_ = forever;  // the last time at which all guards are defined
   double beyond_wall_ = 0;
   int doubts_ = 0;  // since a new sample was last accepted at once
-  bool refined_ = false, doubted_ = false;
+  bool refined_ = false, doubted_ = false, noisy_ = false;
 };
 
 }  // namespace saltus::engine

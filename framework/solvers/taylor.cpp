@@ -23,7 +23,8 @@ class Taylor final : public Stepper {
         order_(order_for(rtol)),
         series_((ode.size + ode.guard_count) * (order_ + 1)),
         x_(ode.size),
-        f_(ode.size) {}
+        f_(ode.size),
+        trial_(ode.size) {}
 
   void start(double tau, const double* x, double limit, Tolerance tolerance) override {
     std::copy_n(x, ode_.size, x_.begin());
@@ -76,13 +77,13 @@ class Taylor final : public Stepper {
     const double planned = s * unit_;
     double end = std::min(to + planned, limit_);
     rescale((end - to) / unit_);
-    for (int halvings = 0; !(guards_converge() && (truncated_ || follows_flow(end))); ++halvings) {
+    for (int halvings = 0; !(guards_converge() && follows_flow(end)); ++halvings) {
       const double middle = to + (end - to) / 2;
       if (halvings == 40 || middle - to < 1e-10 * to) return false;
       rescale((middle - to) / (end - to));
       end = middle;
     }
-    for (size_t i = 0; i < ode_.size; ++i) x_[i] = evaluate(row(i), order_, 1);
+    std::swap(x_, trial_);
     // Where nothing limits the step, it stays near the length of the flows, which keeps roots well
     // conditioned.
     unit_ = truncated_ && end == limit_ ? planned : to > 0 || truncated_ ? end - to : unit_;
@@ -139,19 +140,16 @@ class Taylor final : public Stepper {
     return true;
   }
 
-  // Vanishing last terms may mean a polynomial, or only a gap in the series. The flow at the step's end
-  // tells.
+  // Small last terms can mislead: a series may have a gap, or carry a square root on through zero. The flow
+  // at the step's end tells.
   bool follows_flow(double end) {
-    trial_.resize(ode_.size);
     for (size_t i = 0; i < ode_.size; ++i) trial_[i] = evaluate(row(i), order_, 1);
     ode_.flow(end, trial_.data(), f_.data());
     for (size_t i = 0; i < ode_.size; ++i) {
-      double slope = 0, size = 0;
-      for (size_t k = 1; k <= order_; ++k) {
-        slope += static_cast<double>(k) * row(i)[k];
-        size += std::abs(row(i)[k]);
-      }
-      const double allowed = tolerance_.atol + tolerance_.rtol * std::abs(x_[i]) + 1e3 * epsilon * size;
+      double slope = 0;
+      for (size_t k = 1; k <= order_; ++k) slope += static_cast<double>(k) * row(i)[k];
+      const double size = std::max({std::abs(x_[i]), std::abs(trial_[i]), std::abs(slope)});
+      const double allowed = 100 * (tolerance_.atol + std::max(tolerance_.rtol, 1e-14) * size);
       if (!(std::abs(slope - (end - to) * f_[i]) <= allowed)) return false;
     }
     return true;
