@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "expressions/enclosure.hpp"
+
 namespace saltus::equations {
 namespace {
 
@@ -57,7 +59,7 @@ class Table {
 // Copies expressions, with each branch decided by a sign that the caller supplies.
 class Rewriter {
  public:
-  explicit Rewriter(Graph& graph) : g_(graph), walk_(graph) {}
+  explicit Rewriter(Graph& graph) : g_(graph), walk_(graph), ranges_(graph) {}
 
   Id copy(Id id) { return g_[id].branches ? copies_[id] : id; }
 
@@ -76,13 +78,25 @@ class Rewriter {
         if (const Id sign = sign_of(id, crossing.level, own); sign != no_id)
           result = by_sign(g_, node.op, a, b, sign, crossing.reversed);
       }
-      if (result == no_id) result = g_.make(node.op, a, b, copy(node.in[2]));
+      if (result == no_id) result = g_.make(node.op, in_domain(node, a), b, copy(node.in[2]));
       copies_[id] = result;
     });
     return copy(root);
   }
 
  private:
+  // sqrt(abs(x)) is defined everywhere, but a held branch goes on past its surface. So where the branches
+  // keep an operand in its domain, its copy is brought back there.
+  Id in_domain(const Node& node, Id operand) {
+    if (operand == node.in[0]) return operand;
+    if (node.op == Op::sqrt || node.op == Op::log || node.op == Op::power)
+      return ranges_.of(node.in[0]).lower >= 0 ? g_.make(Op::abs, operand) : operand;
+    if (node.op != Op::asin && node.op != Op::acos) return operand;
+    const Interval range = ranges_.of(node.in[0]);
+    if (range.upper <= 1) operand = g_.make(Op::min, operand, one);
+    return range.lower >= -1 ? g_.make(Op::max, operand, g_.constant(-1)) : operand;
+  }
+
   Id negative(Id id) {
     const Node node = g_[id];
     return node.op == Op::subtract ? g_.make(Op::subtract, node.in[1], node.in[0]) : g_.make(Op::negate, id);
@@ -90,6 +104,7 @@ class Rewriter {
 
   Graph& g_;
   Walk walk_;
+  Ranges ranges_;
   Table copies_{no_id};
 };
 

@@ -33,6 +33,14 @@ Interval magnitude(Interval a) {
   return hull(monotone(op, a, b.lower), monotone(op, a, b.upper));
 }
 
+Interval product(Interval a, Interval b) {
+  const auto times = [](double x, double y) {
+    return x == 0 || y == 0 ? 0 : x * y;
+  };  // even if the other is infinite
+  return hull(between(times(a.lower, b.lower), times(a.upper, b.lower)),
+              between(times(a.lower, b.upper), times(a.upper, b.upper)));
+}
+
 // Whether it holds phase + k period for some k, or is within rounding of doing so.
 bool meets(Interval a, double phase, double period) {
   const double first = (a.lower - phase) / period, last = (a.upper - phase) / period;
@@ -57,10 +65,13 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::negate: return {-a.upper, -a.lower};
     case Op::add: return between(a.lower + b.lower, a.upper + b.upper);
     case Op::subtract: return between(a.lower - b.upper, a.upper - b.lower);
-    case Op::multiply: return corners(Op::multiply, a, b);
+    case Op::multiply: return product(a, b);
     case Op::divide: return holds_zero(b) ? anything : corners(Op::divide, a, b);
     case Op::square: return monotone(Op::square, magnitude(a));
     case Op::select: return !is_point(a) ? hull(b, c) : a.lower == 1 ? b : c;
+    case Op::abs: return magnitude(a);
+    case Op::min:
+    case Op::max: return corners(op, a, b);
     case Op::cosh: return monotone(Op::cosh, magnitude(a));
     case Op::sqrt:
     case Op::log: return monotone(op, clipped(a, 0, infinity));
@@ -70,6 +81,8 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::atan:
     case Op::sinh:
     case Op::tanh:
+    case Op::sign:
+    case Op::floor:
     case Op::cell: return monotone(op, a, b.lower);
     case Op::sin: return wave(op, a, pi / 2, 2 * pi);
     case Op::cos: return wave(op, a, 0, 2 * pi);
@@ -84,6 +97,17 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
 }
 
 }  // namespace
+
+Interval Ranges::of(Id id) {
+  while (known_.size() <= id) {
+    const Node node = graph_[known_.size()];
+    if (arity(node.op) == 0)
+      known_.push_back(node.op == Op::constant ? point(node.value) : anything);
+    else
+      known_.push_back(enclose(node.op, known_[node.in[0]], known_[node.in[1]], known_[node.in[2]]));
+  }
+  return known_[id];
+}
 
 Enclosure::Enclosure(const Tape& tape) : program_(tape.program()) {
   for (const double value : tape.slots()) slots_.push_back(point(value));

@@ -9,7 +9,18 @@ struct Interval {
   double lower, upper;
 };
 
-// Points at which a result is undefined do not count. The tape's branches must read held signs.
+// Bounds on the nodes of a graph over all inputs.
+class Ranges {
+ public:
+  explicit Ranges(const Graph& graph) : graph_(graph) {}
+  Interval of(Id id);
+
+ private:
+  const Graph& graph_;
+  std::vector<Interval> known_;
+};
+
+// Points at which a result is undefined do not count.
 class Enclosure {
  public:
   explicit Enclosure(const Tape& tape);

@@ -127,6 +127,9 @@ class Planner {
     switch (i.op) {
       case Op::variable: return known_row(i.to, first_variable_row + i.a);
       case Op::time: return known_row(i.to, time_row);
+      case Op::abs:
+      case Op::min:
+      case Op::max: return taken(i.a, false);
       case Op::negate: return taken(i.a, true);
       case Op::add:
       case Op::subtract: return joined(taken(i.a, false), taken(i.b, i.op == Op::subtract));

@@ -9,7 +9,7 @@ namespace saltus::expressions {
 // Order 0 comes from an ordinary tape. Higher orders leave out all that is constant along the flow, and take
 // each linear combination in one recurrence.
 struct SeriesPlan {
-  // Branches must read held signs.
+  // Branches must read held signs. Any other abs, min or max is taken to leave its first operand as it is.
   SeriesPlan(Graph& graph, size_t variables, std::span<const Assignment> flows,
              std::span<const Assignment> guards, std::span<const uint32_t> mode_counts);
 

@@ -36,12 +36,22 @@ def run(request, simulate):
         ("t >= 1 and sqrt(t - 0.5) < 1", 0.5),
         ("t < 1 or sqrt(t - 0.5) < 1", 1.5),
         ("floor(t) == 1", 1),
+        ("sqrt(4*abs(t - 1))", 4 / 3 * (1 + 2**1.5)),
+        ("max(0, 1 - t)^1.5", 0.4),
+        ("log(1 + abs(t - 1))", 2 * math.log(2) + 3 * math.log(3) - 3),
+        ("asin(max(-1, min(1, t)))", 1.5 * math.pi - 1),
     ],
 )
 def test_branches_in_a_flow_are_integrated_exactly(run, rate, integral):
     done = run(f'initial: {{x: 0}}\nflow: {{x: "{rate}"}}', 3)
     assert done.result["state"]["x"] == approx(integral, abs=1e-6)
     assert done.result["j"] == 0
+
+
+def test_a_root_of_a_branch_is_defined_on_both_sides_of_its_surface(run):
+    # The reaching law x' = -sqrt|x| sign(x) - sign(x) arrives at 2 (1 - log 2), and then slides.
+    done = run("initial: {x: 1, clock: 0}\nflow: {x: -(sqrt(abs(x)) + 1)*sign(x), clock: sign(x)}", 2)
+    assert done.result["state"] == approx({"x": 0, "clock": 2 * (1 - math.log(2))}, abs=1e-6)
 
 
 def test_one_surface_in_many_spellings(run):
