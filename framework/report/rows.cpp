@@ -53,9 +53,9 @@ void Rows::started(engine::Sample& first) {
   add(first, Kind::event);
 }
 
-// A run may end at any time, so the pieces are a part of the time so far, down to a part of the horizon.
+// A run may end at any time, so the pieces are a part of the time so far.
 void Rows::interpolate(engine::Arc& arc) {
-  const double length = arc.to - arc.from, piece = std::max(arc.to - start_, options_.duration / 200) / 160;
+  const double length = arc.to - arc.from, piece = (arc.to - start_) / 128;
   if (!(length > piece)) return;
   const int pieces = static_cast<int>(std::min(std::ceil(length / piece), 48.0));
   for (int k = 1; k < pieces; ++k)

@@ -30,7 +30,7 @@ class RowSink {
   virtual void row(const Row& /*row*/) {}
   virtual void jump(const JumpRow& /*jump*/) {}
   // A plot also wants points inside steps so long that a straight line would mislead. They come in order with
-  // the rows, and there are at most some hundreds.
+  // the rows, and their number grows only with the logarithm of the run's length.
   virtual bool wants_interpolation() const { return false; }
   virtual void interpolated(const Row& /*row*/) {}
 };
@@ -57,7 +57,7 @@ class Rows : public engine::Observer {
  public:
   struct Options {
     std::optional<double> every;
-    double duration = 0;                             // that the run should have, if it is known
+
     const analysis::Certifier* certifier = nullptr;  // it must see each jump first
     std::function<bool()> give_up;  // asked now and then within a step that holds very many grid times
   };

@@ -171,6 +171,9 @@ Page run_report(const Record& record, Traces& traces) {
             ? "Straight lines join the rows of trajectory.csv, and those are few. For smooth curves, "
               "make output.every shorter."
             : "");
+    page.figures("The first " + counted(Traces::opening_jumps, "jump"),
+                 traces.opening_figures(record, columns),
+                 "Above, a solid area is the range of what changes too fast to draw. This is a closer look.");
     add_provenance(page, record);
     if (columns < 4 || page.html().size() < largest_page) return page;
   }

@@ -140,8 +140,7 @@ Figure Traces::orbit_figure(const Record& record) const {
   if (!path.points.empty())
     plot.series.push_back({"start", {path.points.front()}, Style::dots, bound_colour});
   Figure figure = draw(plot);
-  if (path.style == Style::dots)
-    figure.note = "The path is too long to draw; dots mark the places that it visited.";
+  if (path.style == Style::dots) figure.note = "The path is too long to draw; dots mark where its rows lie.";
   return figure;
 }
 
@@ -155,6 +154,18 @@ std::vector<Figure> Traces::value_figures(const Record& record, size_t columns) 
         figures.push_back(panel_figure(panel, record, columns));
     }
   if (partner_ && rows_ > 1) figures.push_back(orbit_figure(record));
+  return figures;
+}
+
+std::vector<Figure> Traces::opening_figures(const Record& record, size_t columns) const {
+  if (last_j_ < 400 || opening_.empty() || !opening_[0].flows_) return {};
+  Record opening = record;
+  opening.t = opening_[0].last_t_;
+  std::vector<Figure> figures = opening_[0].mode_figures(opening, columns);
+  figures.resize(std::min<size_t>(figures.size(), 1));  // the timeline alone
+  for (const Figure& figure : opening_[0].value_figures(opening, columns))
+    if (figures.size() < 4) figures.push_back(figure);
+  for (Figure& figure : figures) figure.title = "At the start, " + figure.title;
   return figures;
 }
 

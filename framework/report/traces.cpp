@@ -48,6 +48,7 @@ void Traces::begin_to_flow() {
 }
 
 void Traces::row(const Row& row) {
+  if (row.j > opening_jumps && opening_.empty()) opening_ = {*this};
   const bool is_first = rows_++ == 0, jumped = !is_first && row.j != last_j_;
   if (is_first) start_ = last_t_ = row.t;
   longest_line_ = std::max(longest_line_, row.t - last_t_);

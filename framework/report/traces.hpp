@@ -24,6 +24,9 @@ class Traces : public RowSink {
   std::vector<Figure> jump_figures(const Record& record, size_t columns);
   std::vector<Figure> mode_figures(const Record& record, size_t columns) const;
   std::vector<Figure> value_figures(const Record& record, size_t columns) const;
+  // A closer look at the start of a run whose jumps are too many to tell apart; nothing for other runs.
+  std::vector<Figure> opening_figures(const Record& record, size_t columns) const;
+  static constexpr int64_t opening_jumps = 12;
   // Whether the rows are so few that straight lines between them may mislead.
   bool is_sparse() const { return longest_line_ > (last_t_ - start_) / 30; }
 
@@ -56,6 +59,8 @@ class Traces : public RowSink {
   std::map<std::pair<size_t, int32_t>, Spans> lanes_;  // by automaton and mode
   std::vector<std::pair<int32_t, Spans*>> current_;    // for each automaton; no lane if there are too many
   bool lacks_lanes_ = false;
+
+  std::vector<Traces> opening_;  // a copy from just before that many jumps were passed
 
   Curve intervals_, at_least_, at_most_;
   analysis::Distribution distribution_;

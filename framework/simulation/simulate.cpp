@@ -39,10 +39,6 @@ std::function<bool()> out_of_time(const engine::Settings& settings) {
   };
 }
 
-double duration_of(const engine::Horizon& horizon) {
-  return horizon.time == engine::forever ? 0 : horizon.time - horizon.start;
-}
-
 Result run(const loader::Loaded& loaded, const Options& options, std::vector<report::RowSink*> sinks) {
   const engine::System& system = loaded.system();
   engine::Settings settings = loaded.model().settings;
@@ -56,10 +52,9 @@ Result run(const loader::Loaded& loaded, const Options& options, std::vector<rep
   std::vector<engine::Observer*> observers{&analysis};
   if (warns) observers.push_back(&warning);
   if (!sinks.empty())
-    observers.push_back(
-        &rows.emplace(system.layout, std::move(sinks),
-                      report::Rows::Options{loaded.model().output_every, duration_of(settings.horizon),
-                                            analysis.certifier(), out_of_time(settings)}));
+    observers.push_back(&rows.emplace(
+        system.layout, std::move(sinks),
+        report::Rows::Options{loaded.model().output_every, analysis.certifier(), out_of_time(settings)}));
   observers.insert(observers.end(), options.observers.begin(), options.observers.end());
 
   Result result;

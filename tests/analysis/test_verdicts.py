@@ -122,3 +122,21 @@ def test_a_wrong_requirement_is_refused_before_the_run(simulate, requirement):
     run = simulate(CLOCK, "--require", requirement)
     assert run.status == 2 and requirement in run.stderr
     assert not run.folder.exists()
+
+
+def test_components_have_their_own_modes_and_the_verdict_names_those_in_the_cycle(simulate):
+    run = simulate("""
+components:
+  ball:
+    initial: {h: 1, v: 0}
+    flow: {h: v, v: -2}
+    jumps: [{name: bounce, falling: h, reset: {v: -0.6*v}}]
+  lamp:
+    initial: {x: 0}
+    modes: {dark: {jumps: [{at: [0.5], to: lit}]}, lit: {}}
+horizon: {time: 10}
+""")
+    assert run.result["zeno"]["components"] == ["ball"]
+    assert run.result["mode"] == {"lamp": "lit"}
+    assert [run.rows[0]["lamp.mode"], run.rows[-1]["lamp.mode"]] == ["dark", "lit"]
+    assert "components ball" in " ".join(saltus("report", run.folder).stdout.split())

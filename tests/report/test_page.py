@@ -26,6 +26,11 @@ HOSTILE = {
     "modes": {MARKUP: {"jumps": [{"name": "<b>", "every": 0.3, "to": "<b>"}]}, "<b>": {}},
     "horizon": {"time": 1},
 }
+CROWDED = {
+    "initial": {"x": 0},
+    "modes": {f"m{a}": {"jumps": [{"every": 1, "to": f"m{(a + b) % 6}"} for b in (1, 3)]} for a in range(6)},
+    "horizon": {"time": 5},
+}
 EXTREME = """
 initial: {x: 0, huge: 1e300, tiny: 1e-300, level: 1e9}
 flow: {x: 1, level: 0.001}
@@ -115,6 +120,7 @@ solver: {{method: dop853}}
     assert all(t - (31416 if x == 7 else 27183) in (0, 1) for t, x in spikes)
     assert min(found["Time between jumps"][""], key=lambda point: point[1]) == approx((40001, 0.001))
     assert {7, -5} <= {x for x, _ in found["Phase portrait"][""]}
+    assert found["At the start, x"]["x"][-1] == approx((13, math.sin(11)), rel=1e-6)
     shutil.rmtree(run.folder)
 
 
@@ -228,7 +234,7 @@ CLIPPED_OR_OVERLAPPING = """
 })"""
 
 
-@pytest.mark.parametrize("model", [STRUCTURE, TANK, BALL, HOSTILE, EXTREME], ids=range(5))
+@pytest.mark.parametrize("model", [STRUCTURE, CROWDED, BALL, HOSTILE, EXTREME], ids=range(5))
 def test_on_a_phone_it_has_no_error_no_request_no_markup_from_names_and_no_clipped_text(
     simulate, browser, model
 ):

@@ -14,7 +14,7 @@ namespace {
 using Place = std::complex<double>;
 
 constexpr double node_height = 28;
-constexpr size_t longest_node = 12, longest_label = 24, most_labels = 8;
+constexpr size_t longest_node = 12, longest_label = 24;
 
 std::string at(Place place) { return px(place.real()) + " " + px(place.imag()); }
 Place unit(Place direction) { return direction / std::abs(direction); }
@@ -43,17 +43,28 @@ Place arrow(Svg& svg, const Graph::Edge& edge, Place from, Place first, Place se
   return (from + 3.0 * (first + second) + to) / 8.0;
 }
 
-// Beside `place`, on the side that `away` points to.
-void edge_label(Svg& svg, const std::string& label, Place place, Place away) {
+// Beside `place`: on the side that `away` points to, or else on the other. With no room on either, it is left
+// to hovering. `taken` holds the nodes and the labels so far.
+void edge_label(Svg& svg, const std::string& label, Place place, Place away, std::vector<Box>& taken) {
   const std::string text = shortened(label, longest_label);
   const double half = text_width(text) / 2;
-  const double shift = std::abs(away.real()) > 0.35 ? std::copysign(half + 2, away.real()) : 0;
-  svg.text(std::clamp(place.real() + shift, half, figure_width - half), place.imag() + 11 * away.imag(), text,
-           "middle", fmt::format(R"(stroke="{}" stroke-width="3" paint-order="stroke")", paper));
+  for (const Place side : {away, -away}) {
+    const double shift = std::abs(side.real()) > 0.35 ? std::copysign(half + 2, side.real()) : 0;
+    const Place centre(std::clamp(place.real() + shift, half, figure_width - half),
+                       place.imag() + 11 * side.imag());
+    const auto meets = [&](const Box& box) {
+      const Place apart = box.centre - centre;
+      return std::abs(apart.real()) < half + box.width / 2 && std::abs(apart.imag()) < 18;
+    };
+    if (std::any_of(taken.begin(), taken.end(), meets)) continue;
+    taken.push_back({centre, 2 * half});
+    return svg.text(centre.real(), centre.imag(), text, "middle",
+                    fmt::format(R"(stroke="{}" stroke-width="3" paint-order="stroke")", paper));
+  }
 }
 
 void draw_edge(Svg& svg, const Graph::Edge& edge, const std::vector<Box>& boxes, Place middle,
-               bool labelled) {
+               std::vector<Box>& taken) {
   const Box &from = boxes.at(edge.from), &to = boxes.at(edge.to);
   Place away, apex;
   if (edge.from == edge.to) {
@@ -67,14 +78,14 @@ void draw_edge(Svg& svg, const Graph::Edge& edge, const std::vector<Box>& boxes,
     const Place first = from.centre + along / 3.0 + away * 26.0, second = first + along / 3.0;
     apex = arrow(svg, edge, from.towards(first), first, second, to.towards(second));
   }
-  if (labelled) edge_label(svg, edge.label, apex, away);
+  edge_label(svg, edge.label, apex, away, taken);
 }
 
 }  // namespace
 
 Figure draw(const Graph& graph) {
   const auto count = static_cast<double>(graph.nodes.size());
-  const Place radii(count > 1 ? 165 : 0, count > 6   ? 135
+  const Place radii(count > 1 ? 165 : 0, count > 4   ? 135
                                          : count > 2 ? 85
                                                      : 0),
       middle(figure_width / 2, radii.imag() + 80);
@@ -87,8 +98,8 @@ Figure draw(const Graph& graph) {
                      std::max(text_width(shortened(node.name, longest_node)) + 18, 56.0)});
   }
   Svg svg;
-  for (const Graph::Edge& edge : graph.edges)
-    draw_edge(svg, edge, boxes, middle, graph.edges.size() <= most_labels);
+  std::vector<Box> taken = boxes;
+  for (const Graph::Edge& edge : graph.edges) draw_edge(svg, edge, boxes, middle, taken);
   for (size_t k = 0; k < boxes.size(); ++k) {
     const Graph::Node& node = graph.nodes[k];
     const Place centre = boxes[k].centre;

@@ -103,6 +103,9 @@ class Drawing {
     y_.place(bottom_, top_);
     const std::vector<Tick> ticks = y_.ticks(false);
     for (const Tick& tick : ticks) left_ = std::max(left_, 30 + text_width(tick.text + tick.exponent));
+    x_.place(left_, right_);
+    if (const std::vector<Tick> across = x_.ticks(true); !across.empty())  // room for the last of them
+      right_ -= std::max(across.back().pixel + text_width(across.back().text) / 2 + 2 - figure_width, 0.0);
     std::string grid, marks = fmt::format("M{} {}V{}", px(left_), px(top_), px(bottom_));
     for (const Tick& tick : ticks) {
       grid += fmt::format("M{} {}H{}", px(left_), px(tick.pixel), px(right_));

@@ -45,7 +45,7 @@ std::vector<Point> thinned(const std::vector<Point>& all, size_t columns) {
   return out;
 }
 
-constexpr size_t orbit_limit = 4000;
+constexpr size_t orbit_limit = 4400;
 
 // Places in a bounding box, as fractions of it, and the four points that touch it.
 struct Box {
@@ -78,15 +78,20 @@ std::vector<Point> without_near_points(const std::vector<Point>& all) {
   return out;
 }
 
-std::vector<Point> one_point_a_cell(const std::vector<Point>& all, size_t cells) {
+// Cells are powers of two in size, so that those of an earlier pass nest in those of a later one.
+std::vector<Point> one_point_a_cell(const std::vector<Point>& all, size_t columns, size_t rows) {
   const Box box(all);
-  const auto index = [cells](double part) {
-    return static_cast<size_t>(part * static_cast<double>(cells - 1));
+  const auto indexer = [](double least, double range, size_t count) {
+    const double size = std::exp2(std::ceil(std::log2(range / static_cast<double>(count))));
+    const double origin = least - std::fmod(least, size) - (least < 0 ? size : 0);
+    return [=](double value) { return std::min(static_cast<size_t>((value / 2 - origin) / size), count); };
   };
-  std::vector<bool> taken(cells * cells);
+  const auto column_of = indexer(box.left, box.width, columns),
+             row_of = indexer(box.bottom, box.height, rows);
+  std::vector<bool> taken((columns + 1) * (rows + 1));
   std::vector<Point> out;
   for (size_t k = 0; k < all.size(); ++k) {
-    const size_t cell = index(box.up(all[k])) * cells + index(box.across(all[k]));
+    const size_t cell = row_of(all[k].y) * (columns + 1) + column_of(all[k].x);
     if (!taken[cell] || box.touches(k)) out.push_back({all[k].x, all[k].y});
     taken[cell] = true;
   }
@@ -115,8 +120,9 @@ void Orbit::add(double x, double y, bool jumped) {
 void Orbit::compact() {
   if (points_.size() <= orbit_limit) return;
   if (!scattered_) points_ = without_near_points(points_);
-  for (size_t cells = 256; points_.size() > orbit_limit; cells = cells * 2 / 3) {
-    points_ = one_point_a_cell(points_, cells);
+  for (size_t columns = 256, rows = 256; points_.size() > orbit_limit;
+       (rows < columns ? columns : rows) /= 2) {
+    points_ = one_point_a_cell(points_, columns, rows);
     scattered_ = true;
   }
 }

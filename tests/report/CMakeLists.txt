@@ -1,0 +1,1 @@
+saltus_test(report saltus_report)
