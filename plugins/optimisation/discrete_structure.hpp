@@ -37,8 +37,9 @@ class Discrete : public DiscreteStructure {
 
   void reset(Jump jump, Point x, Next next) override {
     if (jump != step) return restart(x, next);
-    const double feedback = Law::feedback(alpha, terms(x)).value();
-    const In g = f.gradient(x[x1]), v = x[x2];
+    const Terms here = terms(x);
+    const double feedback = Law::feedback(alpha, here).value();
+    const In g = here.g, v = x[x2];
     assign(next[x1], [&](size_t i) { return x[x1][i] + s * v[i]; });
     assign(next[x2], [&](size_t i) { return v[i] + s * Law::acceleration(g[i], v[i], feedback); });
   }

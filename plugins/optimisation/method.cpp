@@ -39,14 +39,18 @@ void Method::start(double t, Next x) {
 
 void Method::guards(Point x, Values z) {
   const In g = f.gradient(x[x1], For::watcher);
-  double size = square(g), tolerance = tolerance_;
+  z[unconverged] = excess_gradient(x, g, square(g));
+}
+
+double Method::excess_gradient(Point x, In g, double size) {
+  double tolerance = tolerance_;
   if (std::isnan(tolerance)) {
     const double stiffness = greatest_curvature(x[x1], g);
     tolerance = stiffness * resolution(x[x1]);
     // On an oscillation, L |v|^2 is as large as |g|^2. The weight lets a slow drift pass for rest.
     size += 1e-6 * stiffness * momentum(x);
   }
-  z[unconverged] = size - square(std::max(tolerance, least_gradient));
+  return size - square(std::max(tolerance, least_gradient));
 }
 
 // L, or else the curvature along g. That comes near L once g is mostly error.

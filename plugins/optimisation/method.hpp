@@ -27,6 +27,9 @@ class Method : public System {
   // that is not convergence.
   virtual double momentum(Point /*x*/) { return 0; }
 
+  // The guard `unconverged`, for a method that has g and |g|^2 at hand.
+  double excess_gradient(Point x, In g, double size);
+
   // True if there is no objective, as when the plugin is only being described.
   bool is_placeholder() const { return n == 0; }
   // The parameter's value if the model gave one. Otherwise rule(), which rests on the named constants.

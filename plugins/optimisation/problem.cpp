@@ -40,18 +40,18 @@ In Problem::hessian_product(In x, In v, For whom) {
   return product_;
 }
 
-double Problem::curvature(In x, In v, For whom) {
+std::pair<In, double> Problem::gradient_and_curvature(In x, In v, For whom) {
   Evaluation& slot = at(x, whom);
   if (!slot.v.holds(v)) {
     double curvature = 0;
     check(objective_->hessian(self_, x.data(), v.data(), nullptr, &curvature));
-    if (whom == For::watcher && &slot == &own_) return curvature;
+    if (whom == For::watcher && &slot == &own_) return {slot.gradient, curvature};
     slot.v.keep(v);
     slot.curvature = curvature;
     slot.curvature_counted = false;
   }
   if (whom == For::method && !std::exchange(slot.curvature_counted, true)) ++hessians_;
-  return slot.curvature;
+  return {slot.gradient, slot.curvature};
 }
 
 double Problem::value(In x) const {

@@ -24,8 +24,8 @@ class Problem {
   // A span is valid until the next call about another point.
   In gradient(In x, For whom = For::method) { return at(x, whom).gradient; }
   In hessian_product(In x, In v, For whom = For::method);
-  // <H(x) v, v>
-  double curvature(In x, In v, For whom = For::method);
+  // The gradient and <H(x) v, v>.
+  std::pair<In, double> gradient_and_curvature(In x, In v, For whom = For::method);
   double value(In x) const;
   double gap(In x) const;
   // f up to a constant, with as little cancellation as the objective allows.

@@ -6,9 +6,10 @@
 
 namespace saltus::optimisation {
 
-// What the feedback is made of: |g|^2, <g, -x2> and <H x2, x2>.
+// What the feedback is made of.
 struct Terms {
-  double gradient, descent, curvature;
+  In g;
+  double gradient, descent, curvature;  // |g|^2, <g, -x2> and <H x2, x2>
 };
 
 // The denominator is positive in the flow set.
@@ -51,9 +52,10 @@ class Structure : public Method {
 
  protected:
   Terms terms(Point x, For whom = For::method) {
-    const In g = f.gradient(x[x1], whom), v = x[x2];
-    return {square(g), -dot(g, v),
-            hessian_ == Hessian::bound ? f.L() * square(v) : f.curvature(x[x1], v, whom)};
+    const In v = x[x2];
+    const auto [g, curvature] = has_exact_hessian() ? f.gradient_and_curvature(x[x1], v, whom)
+                                                    : std::pair(f.gradient(x[x1], whom), f.L() * square(v));
+    return {g, square(g), -dot(g, v), curvature};
   }
   void restart(Point x, Next next);
   // Whether x2 is exactly what `restart` makes.
@@ -119,18 +121,20 @@ class Continuous : public ContinuousStructure {
   using ContinuousStructure::ContinuousStructure;
 
   void flow(Point x, Values dx) override {
-    const double feedback = Law::feedback(alpha, terms(x)).value();
-    const In g = f.gradient(x[x1]), v = x[x2];
+    const Terms here = terms(x);
+    const double feedback = Law::feedback(alpha, here).value();
+    const In g = here.g, v = x[x2];
     copy(v, dx[x1]);
     assign(dx[x2], [&](size_t i) { return Law::acceleration(g[i], v[i], feedback); });
   }
 
   // Multiplied through by the denominator, the guards have no pole.
   void guards(Point x, Values z) override {
-    const Feedback feedback = Law::feedback(alpha, terms(x));
+    const Terms here = terms(x);
+    const Feedback feedback = Law::feedback(alpha, here);
     z[above_min] = feedback.numerator - u_min * feedback.denominator;
     z[below_max] = u_max * feedback.denominator - feedback.numerator;
-    Method::guards(x, z);
+    z[unconverged] = excess_gradient(x, here.g, here.gradient);
   }
 
   void outputs(Point x, Values y) override {
