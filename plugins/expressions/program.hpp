@@ -1,7 +1,7 @@
 // Parts of a graph in an order of evaluation, split into blocks so that only the current modes' code runs.
 #pragma once
 
-#include <compare>
+#include <tuple>
 
 #include "expressions/graph.hpp"
 
@@ -20,7 +20,10 @@ struct Inputs {
 // One mode of one automaton, or by default every mode.
 struct Mode {
   int32_t automaton = -1, index = -1;
-  auto operator<=>(const Mode&) const = default;
+  bool operator==(const Mode&) const = default;
+  bool operator<(const Mode& other) const {
+    return std::tie(automaton, index) < std::tie(other.automaton, other.index);
+  }
 };
 
 // In this mode, and if the condition holds, out[target] = value.

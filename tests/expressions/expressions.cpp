@@ -91,9 +91,9 @@ TEST_CASE_FIXTURE(Fixture, "precedence and spelling") {
       {"if(x > 1, log(-1*x), 7)", 7},
       {"x < 0 and sqrt(-x) > 1", 0},
       {"atan2(-(x - 0.5), -1)", std::numbers::pi}};
-  for (const auto& [text, expected] : cases) {
-    INFO(std::string(text));
-    CHECK(value(read(text), at_centre) == doctest::Approx(expected).epsilon(1e-15));
+  for (const auto& own : cases) {
+    INFO(std::string(own.first));
+    CHECK(value(read(own.first), at_centre) == doctest::Approx(own.second).epsilon(1e-15));
   }
   CHECK(std::isnan(value(read("if(sqrt(-x) > 1, 1, 2)"), at_centre)));
   CHECK(std::isnan(value(read("min(1, sqrt(-x))"), at_centre)));
@@ -115,15 +115,15 @@ TEST_CASE_FIXTURE(Fixture, "a mistake has the offset of its cause") {
       {"x + z", 4},
       {std::string(100'000, '('), deepest_nesting + 1},
       {std::string(100'000, '-'), deepest_nesting + 1}};
-  for (const auto& [text, expected] : cases) {
+  for (const auto& own : cases) {
     size_t offset = std::string::npos;
     try {
-      read(text);
+      read(own.first);
     } catch (const SyntaxError& error) {
       offset = error.offset;
     }
-    INFO(text.substr(0, 20));
-    CHECK(offset == expected);
+    INFO(own.first.substr(0, 20));
+    CHECK(offset == own.second);
   }
 }
 
