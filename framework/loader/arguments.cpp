@@ -51,16 +51,11 @@ const saltus_argument& Arguments::declare(const saltus_parameter& declaration) {
                                                        : parameter.default_number;
   if (owner_ == nullptr) return argument.view;
 
-  const bool is_section = parameter.type == SALTUS_SECTION;
-  const model::Value* holder = is_section ? owner_ : map_;
+  const model::Value* holder = parameter.type == SALTUS_SECTION ? owner_ : map_;
   if (holder != nullptr) argument.given = holder->find(parameter.name);
   if (argument.given != nullptr) {
     argument.view.node = context_.node(*argument.given);
     read(argument);
-  } else if ((parameter.flags & SALTUS_REQUIRED) != 0) {
-    context_.refuse((holder != nullptr ? holder : owner_)->place,
-                    std::string("missing ") + (is_section ? "key" : what_) + " '" + parameter.name + "'" +
-                        (parameter.help.empty() ? "" : ": " + parameter.help));
   }
   return argument.view;
 }
@@ -142,11 +137,38 @@ void Arguments::refuse_unknown() {
   if (map_->kind != Kind::map)
     return context_.refuse(map_->place, std::string("'") + key_ +
                                             "' must be a map of names to values, but is " + describe(*map_));
+  context_.refuse_unknown(*map_, what_, names());
+}
+
+void Arguments::refuse_missing() {
+  if (owner_ == nullptr) return;
+  for (const Argument& argument : all_) {
+    const Parameter& parameter = argument.parameter;
+    if (argument.given != nullptr || (parameter.flags & SALTUS_REQUIRED) == 0) continue;
+    const bool is_section = parameter.type == SALTUS_SECTION;
+    if (!is_section && is_misspelt(parameter.name)) continue;
+    context_.refuse((is_section || map_ == nullptr ? owner_ : map_)->place,
+                    std::string("missing ") + (is_section ? "key" : what_) + " '" + parameter.name + "'" +
+                        (parameter.help.empty() ? "" : " (" + parameter.help + ")"));
+  }
+}
+
+// Whether refuse_unknown suggests this name, which then says all that there is to say.
+bool Arguments::is_misspelt(const std::string& name) const {
+  if (map_ == nullptr || takes_section(key_)) return false;
+  const std::vector<std::string> known = names();
+  return std::any_of(map_->keys.begin(), map_->keys.end(), [&](const model::Value& key) {
+    const std::string* meant = find(key.text) == nullptr ? model::nearest_name(key.text, known) : nullptr;
+    return meant != nullptr && *meant == name;
+  });
+}
+
+std::vector<std::string> Arguments::names() const {
   std::vector<std::string> known;
   known.reserve(all_.size());
   for (const Argument& argument : all_)
     if (argument.parameter.type != SALTUS_SECTION) known.push_back(argument.parameter.name);
-  context_.refuse_unknown(*map_, what_, known);
+  return known;
 }
 
 void Arguments::chose(std::string_view name, double value) {

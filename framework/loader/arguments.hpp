@@ -32,6 +32,8 @@ class Arguments {
   const saltus_argument& declare(const saltus_parameter& declaration);
   // Refuses what the model gives and nothing declared.
   void refuse_unknown();
+  // Refuses what is required and not given.
+  void refuse_missing();
   // Records a value that the plugin chose for a parameter that was not given.
   void chose(std::string_view name, double value);
 
@@ -40,6 +42,8 @@ class Arguments {
   bool takes_section(std::string_view name) const;
 
  private:
+  std::vector<std::string> names() const;
+  bool is_misspelt(const std::string& name) const;
   void read(Argument& argument);
   void read_number(Argument& argument);
   void read_boolean(Argument& argument);

@@ -76,6 +76,7 @@ Instance::Instance(Context& context, const saltus_plugin& plugin, Setup setup)
   });
   // A plugin that stopped early has not declared all that it knows.
   if (self_ != nullptr) arguments_.refuse_unknown();
+  arguments_.refuse_missing();
   valid_ = context.refusals() == before;
 }
 

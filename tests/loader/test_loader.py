@@ -82,6 +82,7 @@ def test_a_mistake_in_the_model(simulate, change, message):
         (BOWL | {"constants": {"l": 1}}, "unknown constant 'l'"),
         (BOWL | {"constants": {"L": -1}}, "constant 'L' must be positive"),
         ({"plugin": "quadratic"}, "missing parameter 'Q'"),
+        ({"plugin": "quadratic", "parameters": {"q": [[1]]}}, "did you mean 'Q'?"),
     ],
 )
 def test_a_mistake_in_the_objective_is_the_only_one_shown(simulate, objective, message):
@@ -214,3 +215,18 @@ def test_a_plugin_of_version_1_still_runs_and_its_resolved_model_repeats_it(simu
     elsewhere.parent.mkdir()
     elsewhere.write_text(run.result["model"])
     assert simulate(elsewhere).rows == run.rows
+
+
+def test_the_resolved_model_of_every_method_repeats_its_run(tmp_path):
+    def result(path):
+        done = saltus("simulate", path, "--json", "--set", "horizon={time: 0.5, jumps: 5}")
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    models = sorted(ROOT.glob("tests/cases/methods/*.yaml"))
+    assert models
+    for path in models:
+        first = result(path)
+        (tmp_path / "again.yaml").write_text(first["model"], encoding="utf-8")
+        again = result(tmp_path / "again.yaml")
+        assert (again["state"], again["parameters"]) == (first["state"], first["parameters"]), path.name
