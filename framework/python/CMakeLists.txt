@@ -9,7 +9,7 @@ find_package(spdlog REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 nanobind_add_module(saltus_python NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
-target_link_libraries(saltus_python PRIVATE saltus_simulation $<TARGET_NAME_IF_EXISTS:saltus_sweep> spdlog::spdlog)
+target_link_libraries(saltus_python PRIVATE saltus_simulation saltus_sweep spdlog::spdlog)
 target_compile_definitions(saltus_python PRIVATE SALTUS_VERSION="${PROJECT_VERSION}")
 set_target_properties(saltus_python PROPERTIES OUTPUT_NAME engine)
 # One folder down, like the program, so that the shipped plugins are at ../lib/saltus.

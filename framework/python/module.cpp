@@ -1,6 +1,7 @@
 // _saltus.python.engine: what the package `saltus` is a thin layer over. engine.pyi has its types.
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
 
 #include "python/arrays.hpp"
 #include "python/document.hpp"
@@ -11,6 +12,7 @@
 #include "report/run_report.hpp"
 #include "report/text.hpp"
 #include "simulation/simulate.hpp"
+#include "sweep/sweep.hpp"
 
 namespace saltus::python {
 namespace {
@@ -111,6 +113,25 @@ nb::dict simulate(nb::handle model, const nb::dict& changes, const nb::object& s
   return result;
 }
 
+void run_sweep(nb::handle model, const nb::dict& changes, const std::vector<std::string>& vary,
+               const std::optional<nb::bytes>& points, std::optional<int64_t> samples,
+               std::optional<int64_t> seed, const nb::bytes& out, std::optional<int64_t> threads,
+               std::optional<double> timeout, bool resume, bool shipped_plugins_only) {
+  std::atomic<bool> interrupt = false;
+  const sweep::Request request{.document = read_model(model, changes),
+                               .out = out.c_str(),
+                               .vary = vary,
+                               .points = points ? points->c_str() : "",
+                               .samples = samples,
+                               .seed = seed,
+                               .threads = threads,
+                               .timeout = timeout,
+                               .resume = resume,
+                               .loading = {.shipped_plugins_only = shipped_plugins_only},
+                               .interrupt = &interrupt};
+  run_interruptibly(interrupt, [&] { sweep::sweep(request); });
+}
+
 void translate(const std::exception_ptr& exception, void* /*payload*/) {
   try {
     std::rethrow_exception(exception);
@@ -131,4 +152,7 @@ NB_MODULE(engine, module) {
   module.def("simulate", simulate, arg("model"), arg("changes"), arg("system").none(),
              arg("objective").none(), arg("out").none(), arg("timeout"), arg("dense"),
              arg("shipped_plugins_only"));
+  module.def("sweep", run_sweep, arg("model"), arg("changes"), arg("vary"), arg("points").none(),
+             arg("samples").none(), arg("seed").none(), arg("out"), arg("threads").none(),
+             arg("timeout").none(), arg("resume"), arg("shipped_plugins_only"));
 }

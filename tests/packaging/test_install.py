@@ -69,7 +69,7 @@ def test_the_debian_package(tmp_path):
     (package,) = tmp_path.glob("saltus_*.deb")
     depends = run(["dpkg-deb", "--field", package, "Depends"])
     assert all(name in depends for name in ("libsundials-cvode", "libyaml-cpp", "libspdlog", "libstdc++6"))
-    assert "-dev" not in depends
+    assert "-dev" not in depends and "mpi" not in depends
 
     run(["dpkg-deb", "--extract", package, tmp_path / "root"])
     usr = tmp_path / "root/usr"

@@ -252,3 +252,43 @@ def test_ctrl_c_from_another_thread_stops_a_native_run(saltus, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         saltus.simulate(ENDLESS, out="out", dense=False, timeout=60)
     assert json.loads((tmp_path / "out/result.json").read_text())["termination"] == "interrupted"
+
+
+def test_a_sweep_takes_numbers_text_and_vectors(saltus, tmp_path):
+    model = DECAY | {"parameters": {"k": 1}}
+    table = saltus.sweep(
+        model, {"parameters.k": np.array([1, 2]), "flow.x": ["-k*x", "-min(k, 0)", "log(-x)"]}
+    )
+    assert list(table["flow.x"]) == ["-k*x", "-min(k, 0)", "log(-x)"] * 2
+    assert list(table["termination"]) == ["time_limit", "time_limit", "diverged"] * 2
+    assert table["x"][[0, 1, 3]] == pytest.approx([math.exp(-1), 1, math.exp(-2)])
+    assert np.isnan(table["zeno.time"]).all()
+    assert list(tmp_path.iterdir()) == []
+
+    starts = np.array([[1, 2, 3, 4, 5], [0, 0, 0, 0, 1]])
+    table = saltus.sweep(STRUCTURE, {"initial.x1": starts}, set={"horizon.time": 0}, out="out", threads=1)
+    assert list(table["x1[4]"]) == [5, 1]
+    assert list(table["certificate.holds"]) == [1, 1]
+    assert (tmp_path / "out/sweep.csv").is_file()
+
+
+def test_a_sweep_draws_seeded_samples(saltus):
+    first, again, other = (
+        saltus.sweep(DECAY, {"initial.x": "uniform:1:2"}, samples=5, seed=s) for s in (1, 1, 2)
+    )
+    assert first["x"] == pytest.approx(first["initial.x"] / math.e)
+    assert list(first["x"]) == list(again["x"]) != list(other["x"])
+
+
+@pytest.mark.parametrize(
+    ("model", "vary", "message"),
+    [
+        (BALL, {"initial.h": [1, 2]}, "a Python function cannot be used here"),
+        (DECAY, {"initial.x": []}, "at least one value"),
+        (DECAY, {"initial.x": 1}, "at least one value"),
+        (DECAY, {"horizon.tmie": [1, 2]}, "tmie"),
+    ],
+)
+def test_a_mistake_in_a_sweep(saltus, model, vary, message):
+    with pytest.raises(saltus.ModelError, match=message):
+        saltus.sweep(model, vary)

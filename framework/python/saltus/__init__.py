@@ -9,8 +9,9 @@ from _saltus.python import engine
 from . import _functions, _model
 from ._model import ModelError
 from ._result import Result
+from ._sweep import sweep
 
-__all__ = ["ModelError", "Result", "simulate"]
+__all__ = ["ModelError", "Result", "simulate", "sweep"]
 __version__: str = engine.version
 
 

@@ -140,4 +140,5 @@ class Result:
 
     def _repr_html_(self) -> str:
         # A frame keeps the report's styles out of the notebook.
-        return f'<iframe srcdoc="{html.escape(self._report())}" style="width:100%;height:700px;border:0"></iframe>'
+        page = html.escape(self._report())
+        return f'<iframe srcdoc="{page}" style="width:100%;height:700px;border:0"></iframe>'
