@@ -26,7 +26,8 @@ std::string replaced(std::string text, std::string_view mark, const std::string&
 }
 
 std::string cmake_escaped(std::string text) {
-  for (const std::string special : {"\\", "\"", "$"}) text = replaced(text, special, "\\" + special);
+  for (const std::string special : {"\\", "\"", "$"})
+    text = replaced(text, special, std::string("\\").append(special));
   return text;
 }
 

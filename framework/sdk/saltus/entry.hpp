@@ -37,8 +37,10 @@ int with(void* self, Body body) noexcept {
   return contain(instance.host(), [&] { body(instance); });
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a member's name cannot have them
 #define SALTUS_IF_OVERRIDDEN(member, function) \
   (std::is_same_v<decltype(&T::member), decltype(&System::member)> ? nullptr : function)
+// NOLINTEND(bugprone-macro-parentheses)
 
 template <class T>
 struct SystemTables {
