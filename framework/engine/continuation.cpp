@@ -107,6 +107,7 @@ void Continuation::slide(Constraint constraint) {
 }
 
 int8_t Continuation::inward_side(size_t guard, size_t jump, double acceleration) {
+  if (state_.surfaces[guard].rebounds) return static_cast<int8_t>(-state_.signs[guard]);
   const int32_t trigger = system_.layout.jumps[jump].trigger;
   if (trigger == SALTUS_RISING || trigger == SALTUS_FALLING) return trigger == SALTUS_RISING ? 1 : -1;
   saltus_point p = sides_.here(state_.point());

@@ -9,7 +9,12 @@ from pytest import approx
 
 def ramp(jumps, end, start=0, speed=1, **more):
     """The easiest flow there is, so that only the guards can shorten a step."""
-    return {"initial": {"x": 0}, "flow": {"x": speed}, "jumps": jumps, "horizon": {"start": start, "time": end}} | more
+    return {
+        "initial": {"x": 0},
+        "flow": {"x": speed},
+        "jumps": jumps,
+        "horizon": {"start": start, "time": end},
+    } | more
 
 
 def clustered_roots(seed):
@@ -83,7 +88,9 @@ def test_a_ripple_on_a_trend(solve):
     assert run.jump_times == approx(expected, abs=2e-6)
 
 
-@pytest.mark.parametrize("condition", ["abs(x - 3) <= 1e-11", "x > 3 and x < 3 + 1e-12", "x == 3", "x >= 3 and x <= 3"])
+@pytest.mark.parametrize(
+    "condition", ["abs(x - 3) <= 1e-11", "x > 3 and x < 3 + 1e-12", "x == 3", "x >= 3 and x <= 3"]
+)
 def test_thin_sets(solve, condition):
     assert solve(ramp([{"when": condition, "stop": True}], 10)).jump_times == approx([3], abs=2e-11)
 
@@ -163,7 +170,12 @@ def test_a_reset_across_zero_is_not_a_crossing(solve):
     ],
 )
 def test_undefined_beyond_the_event(solve, flow, jump, time):
-    model = {"initial": {"x": 1, "y": 0}, "flow": flow, "jumps": [jump | {"stop": True}], "horizon": {"time": 5}}
+    model = {
+        "initial": {"x": 1, "y": 0},
+        "flow": flow,
+        "jumps": [jump | {"stop": True}],
+        "horizon": {"time": 5},
+    }
     run = solve(model)
     assert run.result["termination"] == "stopped"
     assert run.jump_times == approx([time], abs=1e-5)

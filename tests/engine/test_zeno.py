@@ -56,7 +56,9 @@ def test_a_limit_beyond_the_horizon_is_foreseen(solve, e, share):
     assert result["zeno"]["state"] == approx({"h": 0, "v": 0}, abs=1e-4)
 
 
-@pytest.mark.parametrize(("power", "zeta"), [(1.5, 2.612375348685488), (2, math.pi**2 / 6), (3, 1.2020569031595942)])
+@pytest.mark.parametrize(
+    ("power", "zeta"), [(1.5, 2.612375348685488), (2, math.pi**2 / 6), (3, 1.2020569031595942)]
+)
 def test_power_laws(solve, power, zeta):
     zeno = solve(gaps(f"k^{power}", time=5, jumps=1500)).result["zeno"]
     assert abs(zeno["time"] - zeta) <= zeno["time_error"] < 1e-4
@@ -121,7 +123,9 @@ def test_two_tanks_have_no_continuation(solve):
     ],
 )
 def test_only_an_endless_cascade_is_a_loop(simulate, jump, termination, j):
-    result = simulate({"initial": {"x": 0, "n": 0}, "flow": {"x": 1}, "jumps": [jump], "horizon": {"time": 2}}).result
+    result = simulate(
+        {"initial": {"x": 0, "n": 0}, "flow": {"x": 1}, "jumps": [jump], "horizon": {"time": 2}}
+    ).result
     assert (result["termination"], result["j"]) == (termination, j)
 
 
@@ -138,5 +142,9 @@ def test_chattering_however_the_surface_is_written(solve, down, up):
         "horizon": {"time": 4},
     }
     stopped, slid = solve(model).result, solve(model | {"zeno": "continue"}).result
-    assert (stopped["termination"], stopped["zeno"]["verdict"], stopped["t"]) == ("zeno", "chattering", approx(2))
+    assert (stopped["termination"], stopped["zeno"]["verdict"], stopped["t"]) == (
+        "zeno",
+        "chattering",
+        approx(2),
+    )
     assert (slid["termination"], slid["state"]) == ("time_limit", approx({"x": 0.3, "w": 3}))
