@@ -1,4 +1,4 @@
-"""Runs each model in tests/cases and compares it with the answer beside it, from a closed form or from SciPy."""
+"""Compares each model in tests/cases with the answer beside it, from a closed form or from SciPy."""
 
 import json
 from functools import reduce

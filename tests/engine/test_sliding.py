@@ -165,7 +165,7 @@ def test_it_leaves_a_shaking_table_when_that_falls_faster_than_gravity(solve):
 
 
 def test_it_slides_off_a_sphere_at_two_thirds_of_the_height(solve):
-    # From the top with speed 0.5, contact ends where y = (2 + 0.5^2) / 3; then the horizontal speed is y^(3/2).
+    # Contact ends where y = (2 + 0.5^2) / 3, and the horizontal speed is then y^(3/2).
     run = solve("""
         initial: {x: 0, y: 1, vx: 0.5, vy: 0}
         define: {approach: x*vx + y*vy, r2: x^2 + y^2}
