@@ -53,12 +53,13 @@ double Bracket::interpolate(size_t guard) const {
 double Bracket::polynomial_root(const solvers::Stepper& step, size_t guard, double guess) const {
   const auto [coefficients, order] = step.guards();
   const double* c = coefficients + guard * (order + 1);
-  std::array<double, solvers::highest_order> slope;
+  std::array<double, solvers::highest_order + 1> slope;
+  slope[order] = 0;
   for (size_t k = 1; k <= order; ++k) slope[k - 1] = static_cast<double>(k) * c[k];
   const double length = step.to - step.from;
   double s = (guess - step.from) / length;
   for (int iteration = 0; iteration < 8; ++iteration) {
-    const double move = solvers::evaluate(c, order, s) / solvers::evaluate(slope.data(), order - 1, s);
+    const double move = solvers::evaluate(c, order, s) / solvers::evaluate(slope.data(), order, s);
     s -= move;
     if (std::abs(move) < 1e-8 * std::abs(s)) break;
   }

@@ -143,29 +143,35 @@ bool Watch::is_resolved(const solvers::Stepper& step, bool noise_known) const {
     }
     return stencil->shape({z[0][i], z[1][i], z[2][i], z[3][i], z[4][i]});
   };
-  const solvers::Polynomials series = step.guards();
-  const auto shape_of = [&](size_t i) {
-    if (series.coefficients == nullptr) return sampled(i);
-    const double* coefficients = series.coefficients + i * (series.order + 1);
-    const double error = polynomial_error(coefficients, series.order), length = step.to - step.from;
-    // Nearer to zero than the polynomial can see, the guard itself may still be accurate.
-    if (std::max(std::abs(a.z[i]), std::abs(b.z[i])) < 16 * error && samples_.size() >= Stencil::size)
-      return sampled(i);
-    const Shape shape = polynomial_shape(coefficients, series.order, (a.tau - step.from) / length,
-                                         (b.tau - step.from) / length, state_.signs[i]);
-    return Shape{shape.sag + error, shape.twist + error};
-  };
-  for (size_t i = 0; i < field_.watched(); ++i) {
+  const auto settles = [&](size_t i, const Shape& shape) {
     const Surface& surface = state_.surfaces[i];
-    if (surface.band == Surface::pinned) continue;
-    const Shape shape = shape_of(i);
     const double before = clearance(state_, i, a.z[i]), after = clearance(state_, i, b.z[i]);
-    // One that ends within its band may have left it and come back.
-    if (shape.stays_clear(before, after) && after > 2 * surface.band) continue;
-    if (shape.is_monotone(a.z[i], b.z[i])) continue;
     const double noise = std::max({surface.band, noise_known ? surface.noise : 0, 0.0});
-    if (!(std::max(shape.sag, shape.twist) <= 32 * noise)) return false;
-  }
+    // One that ends within its band may have left it and come back.
+    return (after > 2 * surface.band && shape.stays_clear(before, after)) ||
+           shape.is_monotone(a.z[i], b.z[i]) || std::max(shape.sag, shape.twist) <= 32 * noise;
+  };
+  const auto [series, order] = step.guards();
+  const double unit = 1 / (step.to - step.from), from = (a.tau - step.from) * unit,
+               to = (b.tau - step.from) * unit;
+  const auto by_series = [&, series = series, order = order](size_t i) {
+    const double* c = series + i * (order + 1);
+    const Shape whole = polynomial_shape(c, order, 0);
+    // The polynomial is off by the terms left out, and by rounding.
+    const double error = std::abs(c[order]) + 1e-14 * (std::abs(c[0]) + std::abs(c[1]) + whole.sag);
+    // Nearer to zero than that, the guard itself may still be accurate.
+    if (std::max(std::abs(a.z[i]), std::abs(b.z[i])) < 16 * error && samples_.size() >= Stencil::size)
+      return settles(i, sampled(i));
+    const bool all = a.tau == step.from && b.tau == step.to;
+    if (all && settles(i, {whole.sag + error, whole.twist + error})) return true;
+    const Shape part = all ? polynomial_shape(c, order, state_.signs[i])
+                           : polynomial_shape(c, order, state_.signs[i], from, to);
+    return settles(i, {part.sag + error, part.twist + error});
+  };
+  for (size_t i = 0; i < field_.watched(); ++i)
+    if (state_.surfaces[i].band != Surface::pinned &&
+        !(series != nullptr ? by_series(i) : settles(i, sampled(i))))
+      return false;
   return true;
 }
 

@@ -5,20 +5,20 @@
 
 namespace saltus::solvers {
 
-inline constexpr size_t highest_order = 24;
+inline constexpr size_t highest_order = 27;
 
-// Horner's rule in s^2 on the even and the odd terms, which halves the chain of dependent operations.
+// Two coefficients at a time. Orders are odd, so that a polynomial is a whole number of pairs.
+using Pair = double __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));
+inline Pair& pair_at(double* c) { return *reinterpret_cast<Pair*>(c); }
+inline const Pair& pair_at(const double* c) { return *reinterpret_cast<const Pair*>(c); }
+
+// Horner's rule in s^2 on the even and the odd terms at once.
 inline double evaluate(const double* c, size_t order, double s) {
   const double square = s * s;
-  double upper = c[order], lower = c[order - 1];
-  size_t k = order;
-  for (; k > 3; k -= 2) {
-    upper = upper * square + c[k - 2];
-    lower = lower * square + c[k - 3];
-  }
+  Pair sum = pair_at(c + order - 1);
+  for (size_t k = order - 3; k > 0; k -= 2) sum = sum * square + pair_at(c + k);
   // The constant comes last, so that the change over a short step is rounded once.
-  if (k == 3) return c[0] + s * (c[1] + s * (lower + s * upper));
-  return c[0] + s * (lower + s * upper);
+  return c[0] + s * (c[1] + s * (sum[0] + s * sum[1]));
 }
 
 }  // namespace saltus::solvers

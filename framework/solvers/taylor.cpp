@@ -11,9 +11,9 @@
 namespace saltus::solvers {
 namespace {
 
-// Jorba and Zou's order of least work is -ln(rtol) / 2 + 1; a step's fixed cost favours a little more.
+// The arithmetic is least at an order near -ln(rtol) / 2; the fixed cost of a step favours a higher one.
 size_t order_for(double rtol) {
-  return std::clamp<size_t>(static_cast<size_t>(std::max(0.0, 4 - std::log(rtol) / 2)), 8, highest_order);
+  return std::min(static_cast<size_t>(9 + std::max(0.0, -std::log(rtol) / 2)) | 1, highest_order);
 }
 
 class Taylor final : public Stepper {
@@ -24,7 +24,8 @@ class Taylor final : public Stepper {
         series_((ode.size + ode.guard_count) * (order_ + 1)),
         x_(ode.size),
         f_(ode.size),
-        trial_(ode.size) {}
+        trial_(ode.size),
+        slope_(ode.size) {}
 
   void start(double tau, const double* x, double limit, Tolerance tolerance) override {
     std::copy_n(x, ode_.size, x_.begin());
@@ -110,23 +111,30 @@ class Taylor final : public Stepper {
       unit_ = unit;
       truncated_ = last > 0 || before > 0;
       if (!truncated_) return 2;
-      const auto order = static_cast<float>(order_);
-      const auto logarithm = [](double v) {
-        return v > 1e-30 && v < 1e30 ? std::log2(static_cast<float>(v)) : static_cast<float>(std::log2(v));
-      };
+      const auto order = static_cast<double>(order_);
       return std::min(8.0,
-                      0.9 * std::exp2(-std::max(logarithm(last) / order, logarithm(before) / (order - 1))));
+                      0.95 * std::exp2(-std::max(std::log2(last) / order, std::log2(before) / (order - 1))));
     }
     return NAN;
   }
 
+  // Makes the step s units long, and finds each state's value and slope at its end.
   void rescale(double s) {
     std::array<double, highest_order + 1> powers;
-    powers[0] = 1;
-    powers[1] = s;
-    for (size_t k = 2; k <= order_; ++k) powers[k] = powers[k / 2] * powers[k - k / 2];
-    for (size_t i = 0; i < ode_.size + ode_.guard_count; ++i)
-      for (size_t k = 1; k <= order_; ++k) row(i)[k] *= powers[k];
+    pair_at(powers.data()) = Pair{1, s};
+    for (size_t k = 2; k < order_; k += 2) pair_at(&powers[k]) = pair_at(&powers[k - 2]) * (s * s);
+    for (size_t i = 0; i < ode_.size + ode_.guard_count; ++i) {
+      double* c = row(i);
+      Pair sum{}, sum_of_sums{};
+      for (size_t k = order_ - 1; k > 0; k -= 2) {
+        sum += pair_at(c + k) *= pair_at(&powers[k]);
+        sum_of_sums += sum;
+      }
+      c[1] *= s;
+      if (i >= ode_.size) continue;
+      trial_[i] = c[0] + (c[1] + (sum[0] + sum[1]));
+      slope_[i] = c[1] + sum[1] + 2 * (sum_of_sums[0] + sum_of_sums[1]);
+    }
   }
 
   bool guards_converge() {
@@ -143,11 +151,9 @@ class Taylor final : public Stepper {
   // Small last terms can mislead: a series may have a gap, or carry a square root on through zero. The flow
   // at the step's end tells.
   bool follows_flow(double end) {
-    for (size_t i = 0; i < ode_.size; ++i) trial_[i] = evaluate(row(i), order_, 1);
     ode_.flow(end, trial_.data(), f_.data());
     for (size_t i = 0; i < ode_.size; ++i) {
-      double slope = 0;
-      for (size_t k = 1; k <= order_; ++k) slope += static_cast<double>(k) * row(i)[k];
+      const double slope = slope_[i];
       const double size = std::max({std::abs(x_[i]), std::abs(trial_[i]), std::abs(slope)});
       const double allowed = 100 * (tolerance_.atol + std::max(tolerance_.rtol, 1e-14) * size);
       if (!(std::abs(slope - (end - to) * f_[i]) <= allowed)) return false;
@@ -157,7 +163,7 @@ class Taylor final : public Stepper {
 
   Ode& ode_;
   size_t order_;
-  std::vector<double> series_, x_, f_, trial_;
+  std::vector<double> series_, x_, f_, trial_, slope_;
   std::unique_ptr<Stepper> fallback_;
   double limit_ = 0, unit_ = 0;
   Tolerance tolerance_{};

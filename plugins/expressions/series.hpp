@@ -18,7 +18,7 @@ class Series {
   void expand(const Inputs& at, double unit, size_t order, double* x, double* z);
 
   // Compiling costs about as much as it saves in this many calls.
-  static constexpr uint32_t calls_before_compiling = 300;
+  static constexpr uint32_t calls_before_compiling = 100;
   size_t compiled_count() const { return compiled_count_; }
 
  private:
