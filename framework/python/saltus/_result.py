@@ -136,7 +136,8 @@ class Result:
         return vars(self) | {"_report": partial(str, self._report())}
 
     def __repr__(self) -> str:
-        return self._summary.rstrip()
+        # The line about files speaks of the command's flags.
+        return "\n".join(line for line in self._summary.splitlines() if not line.startswith("  files "))
 
     def _repr_html_(self) -> str:
         # A frame keeps the report's styles out of the notebook.
