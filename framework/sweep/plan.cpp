@@ -5,6 +5,7 @@
 #include <fstream>
 #include <set>
 
+#include "loader/log.hpp"
 #include "report/strings.hpp"
 #include "sweep/digest.hpp"
 
@@ -134,6 +135,27 @@ int64_t Plan::include_first_valid() {
     }
   }
   throw InputError(first->what());
+}
+
+// A plugin refuses a parameter that it does not know, but a model of equations takes any as a new one.
+void Plan::warn_of_unused_keys() const {
+  constexpr std::string_view section = "parameters.";
+  const Value* parameters = request_.document.find("parameters");
+  if (request_.document.find("plugin") != nullptr || parameters == nullptr) return;
+  std::vector<std::string> known;
+  for (const Value& name : parameters->keys) known.push_back(name.text);
+  for (const Key& key : points_.keys()) {
+    if (!key.path.starts_with(section)) continue;
+    const std::string name = key.path.substr(section.size());
+    if (parameters->find(name) != nullptr) continue;
+    try {
+      loader_.load(request_.document);
+    } catch (const InputError&) {
+      return;  // the model needs what the sweep adds
+    }
+    loader::log(SALTUS_WARNING, model::located(key.place, "varying this changes nothing: " +
+                                                              model::unknown_name("parameter", name, known)));
+  }
 }
 
 void Plan::name_columns() {

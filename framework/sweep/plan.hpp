@@ -15,6 +15,7 @@ class Plan {
   // Loads a few of the points, to learn the columns and the files. Throws model::InputError if none loads.
   explicit Plan(const Request& request);
 
+  void warn_of_unused_keys() const;
   const Manifest& manifest() const { return manifest_; }
   double timeout() const { return request_.timeout.value_or(engine::forever); }
   bool is_interrupted() const { return request_.interrupt != nullptr && *request_.interrupt; }

@@ -58,6 +58,7 @@ Summary write_report(const std::filesystem::path& path, const Manifest& manifest
 Summary lead(const Request& request, Dispatcher* others) {
   check(request);
   const Plan plan(request);
+  plan.warn_of_unused_keys();
   if (others != nullptr) others->admit(plan.manifest().json());
   Store store(request.out, plan.manifest(), request.resume);
   const int64_t kept = store.finished();
