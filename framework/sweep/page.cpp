@@ -32,8 +32,9 @@ class Writer {
     for (const View& view : survey_.views) add_figures(page, view);
     add_runs(page, "Runs that failed", survey_.failed, termination);
     add_runs(page, "Earliest Zeno times", survey_.earliest_zeno, zeno_time);
-    add_runs(page, "Shortest times between jumps, in runs that are not Zeno", survey_.shortest_dwell,
-             least_interval);
+    if (has_dwell())
+      add_runs(page, "Shortest times between jumps, in runs that are not Zeno", survey_.shortest_dwell,
+               least_interval);
     add_runs(page, "Runs whose certificate does not hold", survey_.broken, termination);
     add_extremes(page);
     add_command(page);
@@ -41,6 +42,9 @@ class Writer {
   }
 
  private:
+  // A discrete system takes no time between any of its jumps.
+  bool has_dwell() const { return survey_.quantities[0].range.greatest > 0; }
+
   // "run 3 (parameters.e = 0.5)"
   std::string where(const Cells& row) const {
     std::vector<std::string> values;
@@ -68,7 +72,7 @@ class Writer {
                                     : "Earliest at t = " + rounded(earliest[0].score, 6) + ", in " +
                                           where(earliest[0].row),
                    s.zeno > 0 ? Tone::bad : Tone::neutral});
-    if (const Quantity& dwell = s.quantities[0]; !dwell.range.empty())
+    if (const Quantity& dwell = s.quantities[0]; has_dwell())
       all.push_back({"What is the least time between jumps?",
                      "From " + rounded(dwell.range.least) + " to " + rounded(dwell.range.greatest),
                      "Longest in " + where(dwell.greatest.entries[0].row)});

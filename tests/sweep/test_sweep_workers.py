@@ -13,7 +13,8 @@ from sweep.sweeping import BALL, CLOCK, ENDLESS, Sweeper
 # Runs of very different cost, and some that are refused.
 GRID = ("parameters.e=0.1:1:10", "solver.rtol=1e-4,1e-11,-1", "solver.method=cvode,dop853,taylor")
 MPIRUN = (
-    "mpirun --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
+    "mpirun --allow-run-as-root --oversubscribe "
+    "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
 ).split()
 needs_mpi = pytest.mark.skipif(
     SANITIZED or not shutil.which("mpirun") or not (BUILD / "lib/saltus/mpi/transport.so").exists(),
