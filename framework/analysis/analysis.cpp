@@ -37,6 +37,16 @@ Zeno evidence(const engine::Zeno& seen, const engine::Layout& layout) {
             seen.ratio,
             seen.exponent};
   for (const size_t k : seen.cycle) zeno.cycle.push_back(layout.jumps[k].name);
+  for (size_t k = 0; k < seen.cycle.size(); ++k) {
+    if (seen.cycle_modes[k] < 0) continue;
+    const engine::Automaton& automaton = layout.automata[std::max(layout.jumps[seen.cycle[k]].automaton, 0)];
+    if (!has_modes(automaton)) continue;
+    const std::string prefix = automaton.name.empty() ? "" : automaton.name + ".";
+    zeno.modes.push_back(prefix + mode_name(automaton, seen.cycle_modes[k]));
+  }
+  for (const engine::Variable& v : layout.states)
+    for (size_t k = 0; k < v.size; ++k)
+      zeno.state[v.is_vector ? v.name + "[" + std::to_string(k) + "]" : v.name] = seen.state[v.offset + k];
   zeno.components = components_in(seen.cycle, layout);
   zeno.reached = seen.reached;
   zeno.continued = seen.continued;

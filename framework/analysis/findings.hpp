@@ -2,6 +2,8 @@
 // exist is NaN.
 #pragma once
 
+#include <map>
+
 #include "engine/outcome.hpp"
 
 namespace saltus::analysis {
@@ -97,6 +99,8 @@ struct Zeno {
   engine::Zeno::Law law = engine::Zeno::Law::none;
   double ratio = not_a_number, exponent = not_a_number;
   std::vector<std::string> cycle, components;
+  std::vector<std::string> modes;       // those that the jumps of the cycle leave
+  std::map<std::string, double> state;  // the limit of each element; NaN if it has none
   bool reached = true, continued = false;
 
   bool piles_up() const { return verdict != Verdict::excluded && verdict != Verdict::not_observed; }

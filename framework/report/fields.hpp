@@ -54,7 +54,9 @@ void fields(Archive& io, analysis::Zeno& zeno) {
   io.if_known("ratio", zeno.ratio);
   io.if_known("exponent", zeno.exponent);
   io("cycle", zeno.cycle);
+  io("modes", zeno.modes);
   io("components", zeno.components);
+  io("state", zeno.state);
   io("reached", zeno.reached);
   io("continued", zeno.continued);
 }

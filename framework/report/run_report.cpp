@@ -23,6 +23,9 @@ void add_zeno(Page& page, const Record& record) {
   page.heading("Where the jumps pile up");
   std::string text = "They pile up at " + zeno_time_text(zeno) + ".";
   if (!zeno.cycle.empty()) text += " The cycle of jumps that repeats is: " + cycle_text(zeno) + ".";
+  if (!zeno.modes.empty()) text += " It passes through the modes " + listed(zeno.modes, 20) + ".";
+  if (zeno.verdict == analysis::Verdict::zeno)
+    text += " The limit of the state is: " + limit_text(zeno) + ".";
   if (!zeno.components.empty()) text += " It involves the components " + listed(zeno.components, 20) + ".";
   if (zeno.law == engine::Zeno::Law::power)
     text +=

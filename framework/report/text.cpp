@@ -53,6 +53,7 @@ std::string zeno_text(const analysis::Findings& findings) {
                                                              : "jumps would accumulate";
   text += " at " + zeno_time_text(zeno);
   if (!zeno.cycle.empty()) text += "; cycle: " + cycle_text(zeno);
+  if (!zeno.modes.empty()) text += "; modes: " + listed(zeno.modes, 6);
   if (!zeno.components.empty()) text += "; components: " + listed(zeno.components, 6);
   return text;
 }
@@ -98,6 +99,14 @@ std::string cycle_text(const analysis::Zeno& zeno) {
   for (size_t k = 0; k < std::min(zeno.cycle.size(), shown); ++k)
     text += (k > 0 ? " → " : "") + zeno.cycle[k];
   return zeno.cycle.size() > shown ? fmt::format("{} → … ({} jumps)", text, zeno.cycle.size()) : text;
+}
+
+std::string limit_text(const analysis::Zeno& zeno) {
+  std::vector<std::string> items;
+  items.reserve(zeno.state.size());
+  for (const auto& [name, value] : zeno.state)
+    items.push_back(name + (std::isnan(value) ? " has none" : " = " + rounded(value, 6)));
+  return listed(items, 6);
 }
 
 std::string certificate_text(const analysis::Certificate& certificate) {
@@ -148,6 +157,7 @@ std::string summary(const Record& record, const std::vector<std::string>& chosen
   line("jumps", jumps_text(findings.inter_jump));
   if (findings.sliding_time > 0) line("sliding", "for a time of " + rounded(findings.sliding_time));
   line("Zeno", zeno_text(findings));
+  if (findings.zeno.verdict == Verdict::zeno) line("limit", limit_text(findings.zeno));
   if (findings.certificate) line("certificate", certificate_text(*findings.certificate));
   line("defaults", listed(parameters, 8));
   line("files", folder.empty() ? "none; add --out DIR for the trajectory and a report"

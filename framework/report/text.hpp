@@ -23,6 +23,8 @@ std::string zeno_time_text(const analysis::Zeno& zeno);
 std::string_view status_text(analysis::Status status);
 // "bounce", or "fill → drain"
 std::string cycle_text(const analysis::Zeno& zeno);
+// "h = 0, v = 0"
+std::string limit_text(const analysis::Zeno& zeno);
 // "holds", or what is wrong with it.
 std::string certificate_text(const analysis::Certificate& certificate);
 

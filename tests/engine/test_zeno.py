@@ -109,7 +109,7 @@ def test_two_tanks_have_no_continuation(solve):
     zeno = run.result["zeno"]
     assert (run.result["termination"], zeno["verdict"]) == ("zeno", "zeno")
     assert (zeno["time"], zeno["state"]) == (approx(8), approx({"a": 1, "b": 1}))
-    assert all(name in str(zeno["cycle"]) for name in ("to_a", "to_b", "fill_a", "fill_b"))
+    assert dict(zip(zeno["cycle"], zeno["modes"], strict=True)) == {"to_a": "fill_b", "to_b": "fill_a"}
     assert "cannot continue" in run.stdout
 
 

@@ -1,0 +1,1 @@
+saltus_test(engine saltus_engine saltus_loader)

@@ -1,0 +1,1 @@
+saltus_test(solvers saltus_solvers)

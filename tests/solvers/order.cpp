@@ -1,0 +1,75 @@
+// Each solver on x' = -x^2 from 1, whose solution is 1 / (1 + t).
+#include <doctest/doctest.h>
+
+#include <cmath>
+
+#include "solvers/stepper.hpp"
+
+namespace {
+
+using namespace saltus::solvers;
+
+struct Riccati final : Ode {
+  Riccati() { size = 1; }
+  void flow(double, const double* x, double* dx) override { dx[0] = -x[0] * x[0]; }
+  void roots(double, const double*, double*) override {}
+  bool has_jacobian() const override { return false; }
+  void jacobian_product(double, const double*, const double*, double*) override {}
+  bool expand(double, const double* x, double unit, size_t order, double* c, double*) override {
+    c[0] = x[0];
+    for (size_t k = 1; k <= order; ++k) c[k] = -c[k - 1] * x[0] * unit;
+    return true;
+  }
+};
+
+struct Errors {
+  double end, inside;
+};
+
+// After a long first step at a loose tolerance, a solver takes a shorter flow in one step.
+Errors one_step(Stepper& stepper, double h) {
+  constexpr Tolerance loose{1, 1};
+  double x = 1;
+  do {
+    stepper.start(0, &x, h, loose);
+    REQUIRE(stepper.step() == Stepper::Status::ok);
+  } while (stepper.to < h);
+  stepper.interpolate(h / 3, &x);
+  return {std::abs(stepper.end()[0] - 1 / (1 + h)), std::abs(x - 1 / (1 + h / 3))};
+}
+
+}  // namespace
+
+TEST_CASE("dop853 has order 8, and its dense output order 7") {
+  Riccati ode;
+  const auto stepper = make_dop853(ode);
+  const Errors coarse = one_step(*stepper, 0.1), fine = one_step(*stepper, 0.05);
+  CHECK(std::log2(coarse.end / fine.end) > 8.5);
+  CHECK(std::log2(coarse.inside / fine.inside) > 7.5);
+}
+
+TEST_CASE("taylor has the order that its tolerance sets") {
+  Riccati ode;
+  const auto stepper = make_taylor(ode, 1);  // order 9, so the error is h^10 / (1 + h)
+  for (const double h : {0.2, 0.1})
+    CHECK(one_step(*stepper, h).end / std::pow(h, 10) == doctest::Approx(1 / (1 + h)).epsilon(1e-4));
+}
+
+TEST_CASE("the error follows the tolerance, at a cost that only a high order allows") {
+  Riccati ode;
+  for (int method = 0; method < 3; ++method) {
+    uint64_t first_steps = 0;
+    for (const double tolerance : {1e-6, 1e-9, 1e-12}) {
+      CAPTURE(method);
+      const auto stepper = method == 0   ? make_cvode(ode)
+                           : method == 1 ? make_dop853(ode)
+                                         : make_taylor(ode, tolerance);
+      const double x = 1;
+      stepper->start(0, &x, 9, {tolerance, tolerance});
+      while (stepper->to < 9) REQUIRE(stepper->step() == Stepper::Status::ok);
+      CHECK(std::abs(stepper->end()[0] - 0.1) < 50 * tolerance);
+      if (first_steps == 0) first_steps = stepper->effort().steps;
+      CHECK(stepper->effort().steps < 10 * first_steps);  // order 5 would need just that
+    }
+  }
+}
