@@ -30,7 +30,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   add_compile_options(-Wno-restrict)
 endif()
 if(SALTUS_SANITIZE)
-  add_compile_options(-fsanitize=${SALTUS_SANITIZE} -fno-sanitize-recover=all -O1 -g1)
+  add_compile_options(-fsanitize=${SALTUS_SANITIZE} -fno-sanitize-recover=all -Og -g1)
   add_link_options(-fsanitize=${SALTUS_SANITIZE})
 endif()
 

@@ -43,9 +43,10 @@ Errors one_step(Stepper& stepper, double h) {
 TEST_CASE("dop853 has order 8, and its dense output order 7") {
   Riccati ode;
   const auto stepper = make_dop853(ode);
-  const Errors coarse = one_step(*stepper, 0.1), fine = one_step(*stepper, 0.05);
-  CHECK(std::log2(coarse.end / fine.end) > 8.5);
-  CHECK(std::log2(coarse.inside / fine.inside) > 7.5);
+  // Shorter steps reach rounding, so the slopes of the local errors are extrapolated to h = 0.
+  const Errors a = one_step(*stepper, 0.4), b = one_step(*stepper, 0.2), c = one_step(*stepper, 0.1);
+  CHECK(std::round(2 * std::log2(b.end / c.end) - std::log2(a.end / b.end)) == 9);
+  CHECK(std::round(2 * std::log2(b.inside / c.inside) - std::log2(a.inside / b.inside)) == 8);
 }
 
 TEST_CASE("taylor has the order that its tolerance sets") {
