@@ -93,7 +93,8 @@ std::optional<Constraint> Continuation::chatter(size_t jump, size_t jump_back) {
   if (!found || !applies(p, slide)) return std::nullopt;
   // Guards that apply on one side alone are watched from now on, so their signs stay current.
   std::erase_if(slide.other_signs, [&](const auto& entry) {
-    return !slide.other_modes.empty() && (state_.z[entry.first] == 1 || z_back[entry.first] == 1);
+    return !slide.other_modes.empty() &&
+           (state_.z[entry.first] == inactive || z_back[entry.first] == inactive);
   });
   return slide;
 }

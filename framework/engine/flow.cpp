@@ -172,7 +172,8 @@ Flow::End Flow::recover(double tau) {
     size_before_collapse_ = size_;
   }
   if (++collapses_ <= 3) return {tau};
-  if (size_of(state_.x) > 1e6 * size_before_collapse_ && size_of(state_.x) > 1e3 * size_)
+  const double size = size_of(state_.x);
+  if (size > 1e300 || (size > 1e6 * size_before_collapse_ && size > 1e3 * size_))
     throw Halt{Termination::diverged, "the state '" +
                                           element_name(system_.layout.states, largest_element(state_.x)) +
                                           "' grows without bound"};

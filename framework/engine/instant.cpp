@@ -32,6 +32,10 @@ Run::Ending Run::arrive(const Flow::End& end) {
     sides_.cross(crossings_);
     agenda_.trigger(crossings_);
   }
+  if (returns_.are_shrinking()) {
+    field_.measure_noise(state_.point(), state_.z.data());
+    for (Surface& surface : state_.surfaces) surface.noise_on_arrival = surface.noise;
+  }
   if (end.at_limit) schedule_.trigger(state_.t.high, state_.triggered);
   // A plain crossing has shown where each guard is heading.
   if (!end.refereed ||

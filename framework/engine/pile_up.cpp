@@ -47,8 +47,10 @@ Run::Ending Run::pile_up(std::optional<size_t> guard) {
     carried_on = slide.has_value();
     if (slide) continuation_.slide(std::move(*slide));
     for (const size_t i : guards) {
-      const std::optional<size_t> jump = guard && returns_.last_jump(i) ? returns_.last_jump(i) : last;
-      if (!carried_on && jump && (guard || state_.signs[i] == 0)) carried_on = continuation_.rest(i, *jump);
+      // Several impacts may share an instant; only the guard's own acts on it.
+      for (const Taken& taken : guard ? returns_.jumps_at(i) : std::span<const Taken>{})
+        carried_on = carried_on || continuation_.rest(i, taken.jump);
+      if (!carried_on && last && (guard || state_.signs[i] == 0)) carried_on = continuation_.rest(i, *last);
       returns_.forget(i);
     }
   }

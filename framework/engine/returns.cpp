@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 namespace saltus::engine {
 namespace {
@@ -30,23 +31,29 @@ Returns::Trend Returns::visit(size_t guard, double flowed, std::span<const Taken
   if (record.gaps.run_length() > 1) take_snapshot(record);
 
   // The next flight is integrated as accurately, for its height, as the highest was.
-  const bool stays = surface.on() && surface.band != Surface::pinned;
+  const bool stays = surface.on() ? surface.band != Surface::pinned : state_.z[guard] == inactive;
   record.restitution =
       surface.rebounds ? std::min(1.0, std::abs(surface.rate) * record.gap / surface.peak) : 1;
-  record.conditioning = std::max(1.0, surface.noise / (8 * epsilon * record.highest));
+  record.conditioning =
+      std::max(1.0, std::max(surface.noise, surface.noise_on_arrival) / (8 * epsilon * record.highest));
   const double height = surface.peak * record.restitution * record.restitution;
   record.zoom = stays && !jumps.empty() && height < 0.01 * record.highest ? 100 * height / record.highest : 1;
   if (record.zoom < 1 && std::find(zooming_.begin(), zooming_.end(), guard) == zooming_.end())
     zooming_.push_back(guard);
 
-  if (first) return Trend::ordinary;
+  // Changes of branch that only accompany jumps pile up when those do.
+  const bool accompanies = std::exchange(record.j, state_.j) != state_.j && jumps.empty();
+  if (first || accompanies) return Trend::ordinary;
   const double elapsed = state_.t - Time{settings_.horizon.start};
   record.cramped = record.gap <= 1024 * epsilon * elapsed ? record.cramped + 1 : 0;
   // Changes of branch are followed to the tolerance, and jumps to the rounding.
-  const double floor =
-      std::max(1e4 * surface.band, jumps.empty() ? settings_.solver.rtol * record.highest : 0);
+  const double floor = std::max(1e4 * std::max(surface.band, surface.noise_on_arrival),
+                                jumps.empty() ? settings_.solver.rtol * record.highest : 0);
+  // Two close crossings of a guard that passes through its surface are only a graze.
+  const bool turned_back =
+      stays && (surface.rebounds || jumps.empty() || (!surface.on() && record.gaps.run_length() > 1));
   if (record.cramped >= (surface.rebounds && record.gap < 1e-6 * record.longest ? 1 : 4) ||
-      (stays && record.gap < 1e-3 * record.longest && surface.peak <= floor))
+      (turned_back && record.gap < 1e-3 * record.longest && surface.peak <= floor))
     return Trend::unresolved;
   const uint64_t length = record.gaps.run_length();
   if (length < proof_length || !std::has_single_bit(length) || jumps.empty() ||
@@ -88,9 +95,8 @@ Returns::Zoom Returns::zoom() {
   return zoom;
 }
 
-std::optional<size_t> Returns::last_jump(size_t guard) const {
-  if (!records_[guard] || records_[guard]->jumps.empty()) return std::nullopt;
-  return records_[guard]->jumps.back().jump;
+std::span<const Taken> Returns::jumps_at(size_t guard) const {
+  return records_[guard] ? records_[guard]->jumps : std::span<const Taken>{};
 }
 
 std::optional<Forecast> Returns::forecast(const Record& record, bool allow_noise) const {

@@ -36,9 +36,10 @@ class Returns {
   // Its returns have been dealt with, and later ones are a new story.
   void forget(size_t guard);
   Zoom zoom();
+  bool are_shrinking() const { return !zooming_.empty(); }
 
-  // The last jump taken at the guard.
-  std::optional<size_t> last_jump(size_t guard) const;
+  // Those taken at the guard's last visit.
+  std::span<const Taken> jumps_at(size_t guard) const;
   // The accumulation that the run has reached, if the guard's returns show one. `certain` takes that as
   // given.
   std::optional<Zeno> reached(size_t guard, bool certain) const;
@@ -52,6 +53,7 @@ class Returns {
     double restitution = 1;   // a bound on the next gap, as a share of the last
     double conditioning = 1;  // the size of the states that the guard reads, as a multiple of its own
     uint64_t visits = 0;
+    int64_t j = 0;
     int cramped = 0;
     Accumulation gaps;
     std::vector<Taken> jumps;

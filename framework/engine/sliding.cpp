@@ -144,7 +144,7 @@ void Sliding::add_other_guards(const saltus_point& p, double* z) {
     z_.resize(system_.layout.guards.size());
     system_.guards(across(p, c), z_.data());
     for (size_t i = 0; i < z_.size(); ++i)
-      if (z[i] == 1) z[i] = z_[i];
+      if (z[i] == inactive) z[i] = z_[i];
   }
 }
 

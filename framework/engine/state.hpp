@@ -11,6 +11,9 @@ namespace saltus::engine {
 
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
+// The value of a guard that does not apply in the current mode.
+inline constexpr double inactive = 1;
+
 inline int8_t sign_of(double value) { return static_cast<int8_t>(value > 0 ? 1 : value < 0 ? -1 : 0); }
 
 // A compensated sum of flow times: it does not drift, and differences are exact however late they are.
@@ -40,10 +43,11 @@ struct Surface {
   static constexpr double pinned = forever;  // and of one that a constraint holds there
 
   double band = left;
-  double noise = 0;       // the guard's rounding error, where it has been measured
-  double peak = 0;        // its greatest size since it last stopped a flow
-  double rate = 0;        // at which it is leaving, where that has been computed
-  bool rebounds = false;  // a jump has just turned it back
+  double noise = 0;             // the guard's rounding error, where it has been measured
+  double peak = 0;              // its greatest size since it last stopped a flow
+  double rate = 0;              // at which it is leaving, where that has been computed
+  double noise_on_arrival = 0;  // as `noise`, before the jumps at its last crossing
+  bool rebounds = false;        // a jump has just turned it back
 
   bool on() const { return band >= 0; }
   void land(double value) {

@@ -87,7 +87,7 @@ void Watch::accept() {
   for (size_t i = 0; i < field_.guard_count; ++i) {
     Surface& surface = state_.surfaces[i];
     const double value = z()[i];
-    if (std::abs(value) < 1e300) surface.peak = std::max(surface.peak, std::abs(value));
+    if (value != inactive && std::abs(value) < 1e300) surface.peak = std::max(surface.peak, std::abs(value));
     if (surface.on()) surface.band = std::max(surface.band, surface.noise);
     if (state_.signs[i] * value > surface.band) surface.band = Surface::left;
     if (!doubted_ && !surface.on()) surface.noise = 0;  // a measurement holds only where it was made

@@ -68,6 +68,7 @@ Result run(const loader::Loaded& loaded, const Options& options, std::vector<rep
                             " on; a larger output.every needs fewer";
   }
   result.findings = analysis.finish(result.outcome);
+  if (!options.quiet) warn_of_reason(result.outcome);
   if (warns) warn_of_claims(*result.findings.certificate);
   return result;
 }

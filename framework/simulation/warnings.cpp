@@ -17,6 +17,14 @@ void warn_of_conditions(const loader::Loaded& loaded, const analysis::Certificat
   }
 }
 
+void warn_of_reason(const engine::Outcome& outcome) {
+  const bool reached_horizon = outcome.termination == engine::Termination::time_limit ||
+                               outcome.termination == engine::Termination::jump_limit;
+  const bool finished = reached_horizon || outcome.termination == engine::Termination::stopped ||
+                        outcome.termination == engine::Termination::converged;
+  if (finished && !outcome.reason.empty()) spdlog::warn(report::printable(outcome.reason));
+}
+
 void warn_of_claims(const analysis::Certificate& certificate) {
   for (const analysis::Claim& claim : certificate.claims) {
     if (!claim.proved || !claim.first_broken) continue;

@@ -1,4 +1,4 @@
-// Tells the log where a certificate fails.
+// Tells the log what a user should know about a run that gave an answer.
 #pragma once
 
 #include "analysis/findings.hpp"
@@ -8,5 +8,7 @@ namespace saltus::simulation {
 
 void warn_of_conditions(const loader::Loaded& loaded, const analysis::Certificate& certificate);
 void warn_of_claims(const analysis::Certificate& certificate);
+// The engine's remark, such as that the solver does not suit the model.
+void warn_of_reason(const engine::Outcome& outcome);
 
 }  // namespace saltus::simulation

@@ -84,7 +84,6 @@ class Cvode final : public Stepper {
     if (memory() == nullptr) stiff_ ? create_bdf() : create_adams();
     counting_ = memory();
     check(CVodeReInit(memory(), to, y_.get()), "CVodeReInit");
-    check(CVodeSStolerances(memory(), tolerance_.rtol, tolerance_.atol), "CVodeSStolerances");
     check(CVodeSetStopTime(memory(), std::min(limit_, 1e300)), "CVodeSetStopTime");
     const double first = estimates_.first_step(to, x, f_.data(), limit_ - to, tolerance_, 1);
     check(CVodeSetInitStep(memory(), std::max(first, 16 * epsilon * to)), "CVodeSetInitStep");
@@ -95,8 +94,11 @@ class Cvode final : public Stepper {
   // Adams cannot step far past 1 / radius, and BDF is only worth its cost if it does.
   void reconsider_method() {
     unchecked_steps_ = 0;
-    const double reach = (to - from) * estimates_.spectral_radius(to, data(y_.get()), tolerance_);
-    const bool misfit = stiff_ ? reach < 0.5 : reach > 0.25;
+    const double radius = estimates_.spectral_radius(to, data(y_.get()), tolerance_),
+                 reach = (to - from) * radius;
+    // At high orders Adams is held back sooner, which shows as a state that is far slower than the radius.
+    const bool slow = estimates_.pace(data(y_.get()), tolerance_) < 1e-2 * radius;
+    const bool misfit = stiff_ ? reach < 0.5 : reach > (slow ? 0.02 : 0.25);
     misfits_ = misfit ? misfits_ + 1 : 0;
     if (misfits_ < (stiff_ ? 6 : 2)) return;
     if (stiff_) patience_ = std::min(2 * patience_, 1 << 12);
@@ -110,6 +112,7 @@ class Cvode final : public Stepper {
     sundials::silence(memory.get());
     check(CVodeInit(memory.get(), flow, to, y_.get()), "CVodeInit");
     check(CVodeSetUserData(memory.get(), this), "CVodeSetUserData");
+    check(CVodeWFtolerances(memory.get(), weights), "CVodeWFtolerances");
     check(CVodeRootInit(memory.get(), static_cast<int>(ode_.guard_count), roots), "CVodeRootInit");
     // Enough retries for a step to shrink through every scale before it counts as collapsed.
     check(CVodeSetMaxErrTestFails(memory.get(), 60), "CVodeSetMaxErrTestFails");
@@ -177,6 +180,16 @@ class Cvode final : public Stepper {
       self.met_undefined_ = true;
       return 1;  // asks for a shorter step
     });
+  }
+
+  // One pass, where CVODE's own takes four.
+  static int weights(N_Vector y, N_Vector weights, void* user) {
+    const auto& self = *static_cast<Cvode*>(user);
+    const double* x = data(y);
+    double* w = data(weights);
+    for (size_t i = 0; i < self.ode_.size; ++i)
+      w[i] = 1 / (self.tolerance_.atol + self.tolerance_.rtol * std::abs(x[i]));
+    return 0;
   }
 
   static int roots(double tau, N_Vector y, double* z, void* user) {

@@ -57,7 +57,7 @@ class Dop853 final : public Stepper {
       if (error <= 1) {
         // A step cut short by the limit says nothing against a longer one.
         next_ = last ? std::max(next_, proposal) : proposal;
-        if (std::exchange(fresh_, false)) opening_ = next_;
+        if (std::exchange(fresh_, false)) opening_ = error > 1e-6 ? std::min(next_, 1.5 * h_) : next_;
         from = std::exchange(to, last ? limit_ : to + h_);
         has_dense_ = false;
         ++effort_.steps;

@@ -56,4 +56,8 @@ double Estimates::spectral_radius(double tau, const double* x, Tolerance toleran
   return radius;
 }
 
+double Estimates::pace(const double* x, Tolerance tolerance) const {
+  return tolerance.rtol * weighted_norm(base_.data(), x, ode_.size, tolerance);
+}
+
 }  // namespace saltus::solvers

@@ -29,6 +29,8 @@ class Estimates {
                     int order);
   // Of the flow's Jacobian, by a power iteration that goes on from call to call.
   double spectral_radius(double tau, const double* x, Tolerance tolerance);
+  // The share by which the state changes in a unit of time, at the point of the last spectral radius.
+  double pace(const double* x, Tolerance tolerance) const;
 
  private:
   Ode& ode_;

@@ -1,7 +1,5 @@
 #include "solvers/sundials.hpp"
 
-#include <nvector/nvector_serial.h>
-
 #include <cmath>
 #include <stdexcept>
 #include <string>
@@ -20,7 +18,10 @@ void fill(N_Vector z, Element element) {
   const sunindextype n = NV_LENGTH_S(z);
   double* out = data(z);
   if (n >= 16) return fill_long(out, n, element);
-  for (sunindextype i = 0; i < n; ++i) out[i] = element(i);
+  for (sunindextype i = 0; i < n; ++i) {
+    out[i] = element(i);
+    asm("");  // keeps this loop scalar
+  }
 }
 
 void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
@@ -33,18 +34,6 @@ void scale(double c, N_Vector x, N_Vector z) {
 
 void constant(double c, N_Vector z) {
   fill(z, [=](sunindextype) { return c; });
-}
-
-void absolute(N_Vector x, N_Vector z) {
-  fill(z, [x = data(x)](sunindextype i) { return std::abs(x[i]); });
-}
-
-void inverse(N_Vector x, N_Vector z) {
-  fill(z, [x = data(x)](sunindextype i) { return 1 / x[i]; });
-}
-
-void add_constant(N_Vector x, double c, N_Vector z) {
-  fill(z, [=, x = data(x)](sunindextype i) { return x[i] + c; });
 }
 
 double rms_norm(N_Vector x, N_Vector weights) {
@@ -94,17 +83,12 @@ Owned<N_Vector> make_vector(size_t size, SUNContext context) {
   operations.nvlinearsum = linear_sum;
   operations.nvscale = scale;
   operations.nvconst = constant;
-  operations.nvabs = absolute;
-  operations.nvinv = inverse;
-  operations.nvaddconst = add_constant;
   operations.nvwrmsnorm = rms_norm;
   operations.nvlinearcombination = linear_combination;
   operations.nvscaleaddmulti = scale_add_each;
   operations.nvscalevectorarray = scale_each;
   return vector;
 }
-
-double* data(N_Vector vector) { return NV_DATA_S(vector); }
 
 void silence(void* cvode) { check(CVodeSetErrFile(cvode, nullptr), "CVodeSetErrFile"); }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cvode/cvode.h>
+#include <nvector/nvector_serial.h>
 
 #include <memory>
 #include <type_traits>
@@ -34,7 +35,7 @@ Owned<SUNContext> make_context();
 // A serial vector whose operations, and those of its clones, are compiled here: the library's cost twice as
 // much.
 Owned<N_Vector> make_vector(size_t size, SUNContext context);
-double* data(N_Vector vector);
+inline double* data(N_Vector vector) { return NV_DATA_S(vector); }
 // Failures come back as return codes, so CVODE need not print them.
 void silence(void* cvode);
 

@@ -28,8 +28,20 @@ def test_zeno_comes_with_its_evidence(simulate):
     zeno = run.result["zeno"]
     assert (run.status, zeno["verdict"], zeno["cycle"], zeno["law"]) == (0, "zeno", ["bounce"], "geometric")
     assert [zeno["time"], zeno["ratio"]] == approx([4, 0.6], rel=1e-4)
+    assert zeno["state"] == approx({"h": 0, "v": 0}, abs=1e-7)
     text = " ".join(saltus("report", run.folder).stdout.split())
     assert all(words in text for words in ["Yes: Zeno", "contraction ratio is 0.6", "bounce"])
+
+
+def test_the_cycle_names_the_modes_that_its_jumps_leave(simulate):
+    zeno = simulate("""
+initial: {a: 1, b: 1}
+modes:
+  left: {flow: {a: 0.5, b: -1}, jumps: [{name: b_empty, falling: b, to: right}]}
+  right: {flow: {a: -1, b: 0.5}, jumps: [{name: a_empty, falling: a, to: left}]}
+horizon: {time: 10}
+""").result["zeno"]
+    assert dict(zip(zeno["cycle"], zeno["modes"], strict=True)) == {"b_empty": "left", "a_empty": "right"}
 
 
 def test_a_proved_bound_is_kept_apart_from_a_run_that_saw_nothing(simulate):

@@ -221,3 +221,9 @@ def test_the_three_solvers_agree_on_a_nonlinear_model(simulate):
     for run in others:
         assert [jump["name"] for jump in run.jumps] == [jump["name"] for jump in first.jumps]
         assert run.jump_times == approx(first.jump_times, abs=1e-6)
+
+
+@pytest.mark.parametrize(("flow", "end"), [("x^2", 1), ("x", 709)])
+def test_a_state_that_escapes_diverges(solve, flow, end):
+    result = solve({"initial": {"x": 1}, "flow": {"x": flow}, "horizon": {"time": 1000}}).result
+    assert (result["termination"], result["t"]) == ("diverged", approx(end, rel=0.01))

@@ -148,3 +148,31 @@ def test_chattering_however_the_surface_is_written(solve, down, up):
         approx(2),
     )
     assert (slid["termination"], slid["state"]) == ("time_limit", approx({"x": 0.3, "w": 3}))
+
+
+@pytest.mark.parametrize("floor", [0, 1.5])
+@pytest.mark.parametrize("e", [0.01, 0.6])
+def test_a_ball_whose_floor_is_watched_in_one_mode_only(solve, e, floor):
+    model, limit = ball(e, floor=floor)
+    bounce = model.pop("jumps")[0] | {"to": "up"}
+    model["modes"] = {"down": {"jumps": [bounce]}, "up": {"jumps": [{"when": "v <= 0", "to": "down"}]}}
+    result = solve(model).result
+    assert (result["termination"], result["zeno"]["time"]) == ("zeno", approx(limit, rel=1e-6))
+
+
+def test_a_switch_that_accompanies_the_bounces_changes_nothing(solve):
+    plain, limit = ball(0.8, "set")
+    switched = plain | {"initial": plain["initial"] | {"path": 0}, "flow": plain["flow"] | {"path": "abs(v)"}}
+    result = solve(switched).result
+    assert (result["j"], result["zeno"]["time"]) == (approx(solve(plain).result["j"], abs=1), approx(limit))
+    assert result["state"]["path"] == approx(1 + 2 * 0.64 / 0.36)
+
+
+def test_two_balls_that_come_to_rest_together(solve):
+    run = solve("""
+        initial: {h: 1, v: 0, k: 1, w: 0}
+        flow: {h: v, v: -2, k: w, w: -2}
+        jumps: [{falling: h, reset: {v: -0.6*v}}, {falling: k, reset: {w: -0.6*w}}]
+        zeno: continue
+        horizon: {time: 10}""")
+    assert (run.result["t"], run.result["state"]) == (10, approx(dict.fromkeys("hvkw", 0)))

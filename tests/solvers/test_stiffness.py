@@ -50,3 +50,15 @@ def test_a_large_stiff_system(simulate):
     rate = (2 * (n + 1) * math.sin(math.pi / (2 * n + 2))) ** 2
     assert result["state"]["u200"] == approx(model["initial"]["u200"] * math.exp(-0.1 * rate), rel=1e-6)
     assert result["stats"]["stiff_steps"] > result["stats"]["steps"] / 4
+
+
+def test_stiffness_that_comes_and_goes(simulate):
+    # Van der Pol's half period, from the first two terms of Dorodnitsyn's expansion.
+    half = ((3 - 2 * math.log(2)) * 1000 + 3 * 2.33810741 / 10) / 2
+    result = simulate("""
+        initial: {x: 2, v: 0}
+        flow: {x: v, v: 1000*(1 - x^2)*v - x}
+        jumps: [{crossing: x}]
+        horizon: {time: 5000}""").result
+    assert (result["j"], result["inter_jump"]["mean"]) == (6, approx(half, rel=1e-5))
+    assert result["stats"]["steps"] < 30000

@@ -1,7 +1,9 @@
 #include "cli/requirements.hpp"
+#include "model/error.hpp"
 #include "report/folder.hpp"
 #include "report/run_report.hpp"
 #include "report/stored.hpp"
+#include "sweep/sweep.hpp"
 
 namespace saltus::cli {
 namespace {
@@ -9,11 +11,21 @@ namespace {
 class Report : public Command {
  public:
   std::vector<Option> options() override {
-    return {{"DIR", &folder_, "", "The folder that `saltus simulate --out` wrote", true},
+    return {{"DIR", &folder_, "", "The folder that `simulate` or `sweep` wrote with --out", true},
             require_option(requirements_)};
   }
 
-  Status run() override {
+  Status run() override { return sweep::is_sweep_folder(folder_) ? of_sweep() : of_run(); }
+
+ private:
+  Status of_sweep() const {
+    if (!requirements_.empty()) throw model::InputError("--require is for a single run, and this is a sweep");
+    std::fputs(sweep::rebuild_report(folder_).text.c_str(), stdout);
+    point_to_page();
+    return answered;
+  }
+
+  Status of_run() const {
     const std::vector<report::Requirement> requirements(requirements_.begin(), requirements_.end());
     const report::Record record = report::read_record(folder_);
     report::Traces traces(record.states, record.outputs);
@@ -22,15 +34,17 @@ class Report : public Command {
     std::fputs(page.text().c_str(), stdout);  // first, so that a folder that is read-only still yields it
     std::fflush(stdout);
     report::Folder folder(folder_);
-    report::File& file = folder.create("report.html");
-    file.write(page.html());
-    const std::string path = report::printable(file.name().string());
+    folder.create("report.html").write(page.html());
     folder.commit();
-    std::printf("\nThe plots are in %s\n", path.c_str());
+    point_to_page();
     return check(record, requirements);
   }
 
- private:
+  void point_to_page() const {
+    const std::filesystem::path page = std::filesystem::path(folder_) / "report.html";
+    std::printf("\nThe plots are in %s\n", report::printable(page.string()).c_str());
+  }
+
   std::string folder_;
   std::vector<std::string> requirements_;
 };

@@ -15,7 +15,10 @@ const char* colour(size_t index) {
   return colours.at(index % colours.size());
 }
 
-double text_width(std::string_view text) { return 7.4 * static_cast<double>(character_count(text)); }
+double text_width(std::string_view text) {
+  const auto capitals = std::count_if(text.begin(), text.end(), [](char c) { return c >= 'A' && c <= 'Z'; });
+  return 7.4 * static_cast<double>(character_count(text)) + 2.6 * static_cast<double>(capitals);
+}
 
 std::string px(double value) { return exact(std::round(value * 10) / 10 + 0.0); }
 
