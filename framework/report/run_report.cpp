@@ -139,7 +139,7 @@ void add_certificate(Page& page, const analysis::Certificate& certificate) {
 void add_provenance(Page& page, const Record& record) {
   page.heading("To repeat the run");
   std::vector<std::string> versions, counters;
-  for (const auto& [name, version] : record.versions) versions.push_back(name + " " + version);
+  for (const auto& [name, version] : record.versions) versions.push_back(fmt::format("{} {}", name, version));
   for (const auto& [name, value] : record.stats)
     counters.push_back(name + " " + rounded(value, name == "seconds" ? 3 : 15));
   page.paragraph(fmt::format("Solver: {}, with rtol {} and atol {}. Versions: {}.", record.method,

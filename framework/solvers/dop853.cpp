@@ -5,6 +5,7 @@
 
 #include "solvers/dop853_tableau.hpp"
 #include "solvers/estimates.hpp"
+#include "solvers/vectorised.hpp"
 
 namespace saltus::solvers {
 namespace {
@@ -17,8 +18,8 @@ using Lane = double __attribute__((vector_size(lane * sizeof(double)), aligned(s
 
 // out = base + h * (the stages weighted by row). The row is a constant, so its zeros cost nothing.
 template <Row row>
-[[gnu::target_clones("avx2", "default")]] void combine(const double* base, double h, const double* stages,
-                                                       size_t stride, double* out) {
+SALTUS_VECTORISED void combine(const double* base, double h, const double* stages, size_t stride,
+                               double* out) {
   for (size_t i = 0; i < stride; i += lane) {
     Lane sum{};
 #pragma GCC unroll 16

@@ -4,12 +4,14 @@
 #include <stdexcept>
 #include <string>
 
+#include "solvers/vectorised.hpp"
+
 namespace saltus::solvers::sundials {
 namespace {
 
 // z[i] = element(i). Vector code costs more to enter than a short loop does to run.
 template <class Element>
-[[gnu::target_clones("avx2", "default")]] void fill_long(double* z, sunindextype n, Element element) {
+SALTUS_VECTORISED void fill_long(double* z, sunindextype n, Element element) {
   for (sunindextype i = 0; i < n; ++i) z[i] = element(i);
 }
 

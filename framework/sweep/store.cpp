@@ -54,7 +54,8 @@ void refuse_changes(const fs::path& folder, const Manifest& then, const Manifest
 bool has_unfinished_rows(const fs::path& folder) {
   std::ifstream rows(folder / rows_file), pending(folder / pending_file);
   std::string line;
-  return pending.is_open() && (read_line(pending, line) || (read_line(rows, line) && read_line(rows, line)));
+  const bool has_header = read_line(rows, line);
+  return pending.is_open() && (read_line(pending, line) || (has_header && read_line(rows, line)));
 }
 
 }  // namespace

@@ -53,13 +53,13 @@ def spread(values: list[float], digits: int, unit: str) -> str:
 
 def rows(program: Path) -> list[tuple[str, str, str]]:
     """(work, target, measured). A figure is a median, with the least and the greatest."""
-    gains = [sweep(program, 2000, 1, 10)[0] / sweep(program, 2000, 2, 10)[0] for _ in range(REPEATS)]
+    gains = [sweep(program, 200, 1, 10)[0] / sweep(program, 200, 2, 10)[0] for _ in range(REPEATS)]
     # A run that ends at t = 0 takes no step, so all of its time is spent beyond the solve.
     costs = [sweep(program, 30_000, 1, 0)[0] / 30_000 * 1e6 for _ in range(REPEATS)]
     few = [sweep(program, 10**4, 2, 0)[1] for _ in range(REPEATS)]
     many = sweep(program, 10**6, 2, 0)[1]
     return [
-        ("Sweep of 2,000 bouncing balls: two threads against one", "at least 1.8×", spread(gains, 2, "×")),
+        ("Sweep of 200 bouncing balls: two threads against one", "at least 1.8×", spread(gains, 2, "×")),
         ("Sweep: time for each run beyond the solve", "under 50 µs", spread(costs, 0, " µs")),
         (
             "Sweep: peak memory at 10⁴ and 10⁶ runs",
