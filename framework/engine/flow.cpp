@@ -51,7 +51,7 @@ Flow::Flow(const System& system, const Settings& settings, Field& field, State& 
       field_(field),
       state_(state),
       audience_(audience),
-      watch_(system, field, state),
+      watch_(system, field, state, settings.solver.rtol),
       progress_(settings, field, state) {}
 
 solvers::Tolerance Flow::tolerance(double zoom) {

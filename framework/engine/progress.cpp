@@ -17,11 +17,15 @@ void Progress::review(const solvers::Stepper& step, solvers::Tolerance tolerance
   constexpr uint64_t block = 1 << 17;
   if (steps_ % block != 0) return;
   const double advance = state_.t - std::exchange(mark_, state_.t);
-  const uint64_t rejected = step.effort().rejected;
-  const bool struggling = rejected - std::exchange(rejected_, rejected) > block / 20;
   const double elapsed = state_.t - Time{settings_.horizon.start};
+  // Across a discontinuity, each step moves the state by little more than the tolerance.
+  const auto chatters = [&] {
+    estimates_.spectral_radius(step.to, step.end(), tolerance);
+    const double motion = advance / block * estimates_.pace(step.end(), tolerance) / tolerance.rtol;
+    return step.to >= advance && motion > 0 && motion < std::min(1e3, 1e-3 / tolerance.rtol);
+  };
   if (advance < 1e-5 * std::min(elapsed, left) ||
-      (struggling && std::isfinite(left) && advance < 1e-6 * left))
+      (advance < 1e-3 * (std::isfinite(left) ? left : elapsed) && chatters()))
     throw Halt{Termination::solver_failure,
                "the steps are too short ever to reach the end: the flow may have a discontinuity that is not "
                "declared as a switch"};

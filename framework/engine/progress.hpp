@@ -24,7 +24,7 @@ class Progress {
   const Settings& settings_;
   const State& state_;
   solvers::Estimates estimates_;
-  uint64_t steps_ = 0, stiff_reviews_ = 0, rejected_ = 0;
+  uint64_t steps_ = 0, stiff_reviews_ = 0;
   Time mark_;
   std::string advice_;
 };

@@ -6,8 +6,6 @@
 #include <array>
 #include <cmath>
 
-#include "solvers/polynomial.hpp"
-
 namespace saltus::engine {
 
 struct Shape {
@@ -53,34 +51,5 @@ class Stencil {
   std::array<double, size*(size - 1) / 2> reciprocals_{};
   double third_, fourth_;
 };
-
-// Bounds that hold, for a polynomial on [0, 1] whose sign is expected to be `side`.
-inline Shape polynomial_shape(const double* c, size_t order, int side) {
-  using solvers::Pair;
-  // On [0, 1], 0 <= s - s^k <= (k - 1) s (1 - s), and -1 <= k s^(k-1) - 1 <= k - 1.
-  Pair up{}, down{}, up_sums{}, down_sums{};
-  for (size_t k = order - 1; k > 0; k -= 2) {
-    const Pair term = solvers::pair_at(c + k), positive = term > 0 ? term : Pair{};
-    up_sums += up += positive;
-    down_sums += down += positive - term;
-  }
-  const double convex = up[0] + up[1], concave = down[0] + down[1];
-  const double convex_far = 2 * (up_sums[0] + up_sums[1]) - up[0];
-  const double concave_far = 2 * (down_sums[0] + down_sums[1]) - down[0];
-  const double sag = side > 0 ? convex_far : side < 0 ? concave_far : convex_far + concave_far;
-  return {sag, c[1] + convex < concave ? convex_far + concave : concave_far + convex};
-}
-
-// The same on [from, to], within [0, 1].
-inline Shape polynomial_shape(const double* coefficients, size_t order, int side, double from, double to) {
-  std::array<double, solvers::highest_order + 1> c{};
-  std::copy_n(coefficients, order + 1, c.begin());
-  if (from > 0)
-    for (size_t k = 0; k < order; ++k)
-      for (size_t i = order; i-- > k;) c[i] += from * c[i + 1];
-  double power = 1;
-  for (size_t k = 1; k <= order; ++k) c[k] *= power *= to - from;
-  return polynomial_shape(c.data(), order, side);
-}
 
 }  // namespace saltus::engine

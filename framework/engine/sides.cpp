@@ -44,6 +44,7 @@ void Sides::pin(size_t guard) {
 
 void Sides::unpin(size_t guard, int8_t side) {
   state_.signs[guard] = side;
+  state_.surfaces[guard].tangent = state_.surfaces[guard].band == Surface::pinned;
   state_.surfaces[guard].land(state_.z[guard]);
   if (std::exchange(is_located_[guard], 0) != 0) std::erase(located_, guard);
 }
@@ -54,6 +55,7 @@ void Sides::cross(std::span<const Crossing> crossings) {
     if (i == field_.guard_count) continue;  // the constraints' margin has no sign of its own
     state_.signs[i] = crossing.to;
     state_.surfaces[i].rate = 0;
+    state_.surfaces[i].tangent = false;
     if (crossing.at_zero) locate(i);
     switched_ = switched_ || is_switch(i);
   }
@@ -154,6 +156,7 @@ void Sides::predict() {
   field_.rates.first(state_.point(), 1, f_.data(), wanted_, z_.data());
   for (const size_t i : wanted_) {
     const double rate = state_.surfaces[i].rate = significant(i, z_[i], false);
+    state_.surfaces[i].tangent = rate == 0;
     if (sign_of(rate) == 0 && is_located_[i] == 0) continue;
     if (state_.signs[i] == 0 && is_located_[i] == 0) locate(i);
     state_.signs[i] = sign_of(rate);

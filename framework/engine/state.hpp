@@ -48,6 +48,7 @@ struct Surface {
   double rate = 0;              // at which it is leaving, where that has been computed
   double noise_on_arrival = 0;  // as `noise`, before the jumps at its last crossing
   bool rebounds = false;        // a jump has just turned it back
+  bool tangent = false;         // it leaves at no speed
 
   bool on() const { return band >= 0; }
   void land(double value) {

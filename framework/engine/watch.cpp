@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/hull.hpp"
 #include "engine/shape.hpp"
 
 namespace saltus::engine {
@@ -16,8 +17,9 @@ constexpr int patience = 6;
 
 }  // namespace
 
-Watch::Watch(const System& system, Field& field, State& state)
+Watch::Watch(const System& system, Field& field, State& state, double rtol)
     : x(state.x),
+      rtol_(rtol),
       field_(field),
       state_(state),
       bracket_(field, state),
@@ -49,6 +51,28 @@ void Watch::begin(bool familiar) {
   doubts_ = 0;
   wall_ = forever;
   if (!familiar) reach_ = 0;
+  note_peaks();
+}
+
+void Watch::note_peaks() {
+  for (size_t i = 0; i < field_.guard_count; ++i) {
+    const double size = std::abs(z()[i]);
+    if (z()[i] != inactive && size < 1e300) state_.surfaces[i].peak = std::max(state_.surfaces[i].peak, size);
+  }
+}
+
+// Where a guard leaves at no speed, the interpolant's error sets its sign at first. So its band takes in a
+// share of the first step as large as the tolerance.
+void Watch::widen_tangents(const solvers::Stepper& step) {
+  const auto is_tangent = [](const Surface& s) { return s.tangent && s.on(); };
+  if (std::none_of(state_.surfaces.begin(), state_.surfaces.end(), is_tangent)) return;
+  for (size_t i = 0; i < x_.size(); ++i) x_[i] = state_.x[i] + rtol_ * (step.end()[i] - state_.x[i]);
+  field_.guards(field_.point(0, x_.data()), z_.data());
+  for (size_t i = 0; i < field_.guard_count; ++i) {
+    Surface& surface = state_.surfaces[i];
+    if (is_tangent(surface)) surface.band = std::max(surface.band, std::abs(z_[i] - z()[i]));
+    surface.tangent = false;
+  }
 }
 
 // If a guard is undefined there, the sample goes to the last point at which none is, and later ones are
@@ -84,10 +108,10 @@ void Watch::accept() {
   }
   reach_ = std::max(growth * width, refined_ && !crowded ? 0 : reach_);
   if (!doubted_) doubts_ = 0;
+  note_peaks();
   for (size_t i = 0; i < field_.guard_count; ++i) {
     Surface& surface = state_.surfaces[i];
     const double value = z()[i];
-    if (value != inactive && std::abs(value) < 1e300) surface.peak = std::max(surface.peak, std::abs(value));
     if (surface.on()) surface.band = std::max(surface.band, surface.noise);
     if (state_.signs[i] * value > surface.band) surface.band = Surface::left;
     if (!doubted_ && !surface.on()) surface.noise = 0;  // a measurement holds only where it was made
@@ -152,21 +176,29 @@ bool Watch::is_resolved(const solvers::Stepper& step, bool noise_known) const {
            shape.is_monotone(a.z[i], b.z[i]) || std::max(shape.sag, shape.twist) <= 32 * noise;
   };
   const auto [series, order] = step.guards();
-  const double unit = 1 / (step.to - step.from), from = (a.tau - step.from) * unit,
-               to = (b.tau - step.from) * unit;
   const auto by_series = [&, series = series, order = order](size_t i) {
     const double* c = series + i * (order + 1);
-    const Shape whole = polynomial_shape(c, order, 0);
+    double sag = bend(c, order);
     // The polynomial is off by the terms left out, and by rounding.
-    const double error = std::abs(c[order]) + 1e-14 * (std::abs(c[0]) + std::abs(c[1]) + whole.sag);
+    const double error = std::abs(c[order]) + 1e-14 * (std::abs(c[0]) + std::abs(c[1]) + sag);
     // Nearer to zero than that, the guard itself may still be accurate.
     if (std::max(std::abs(a.z[i]), std::abs(b.z[i])) < 16 * error && samples_.size() >= Stencil::size)
       return settles(i, sampled(i));
-    const bool all = a.tau == step.from && b.tau == step.to;
-    if (all && settles(i, {whole.sag + error, whole.twist + error})) return true;
-    const Shape part = all ? polynomial_shape(c, order, state_.signs[i])
-                           : polynomial_shape(c, order, state_.signs[i], from, to);
-    return settles(i, {part.sag + error, part.twist + error});
+    std::array<double, solvers::highest_order + 1> part;
+    if (a.tau != step.from || b.tau != step.to) {
+      const double unit = 1 / (step.to - step.from);
+      restrict_to(c, order, (a.tau - step.from) * unit, (b.tau - step.from) * unit, part.data());
+      sag = bend(c = part.data(), order);
+    }
+    if (settles(i, {sag + error, sag + error})) return true;
+    const double before = clearance(state_, i, a.z[i]), after = clearance(state_, i, b.z[i]);
+    if (state_.signs[i] == 0 || before < 0) return false;
+    // Beyond a switch's crossing, a guard need not follow its series.
+    const double misfit = std::abs(b.z[i] - solvers::evaluate(c, order, 1));
+    const auto changes = sign_changes(c, order, state_.signs[i], before, after, error + misfit);
+    // One that is on its surface must be seen to leave it before it crosses.
+    const Surface& surface = state_.surfaces[i];
+    return changes == 0 ? after > 2 * surface.band : changes == 1 && before > 0 && !surface.on();
   };
   for (size_t i = 0; i < field_.watched(); ++i)
     if (state_.surfaces[i].band != Surface::pinned &&
@@ -214,6 +246,7 @@ Watch::Found Watch::next(solvers::Stepper& step, double window) {
     samples_[0].tau = step.to;
     return Found::nothing;
   }
+  if (tau() == 0) widen_tangents(step);
   while (true) {
     if (cursor_ + 1 == samples_.size()) {
       if (tau() >= wall_) return meet_wall(step, window);

@@ -1,7 +1,7 @@
 // Follows every guard through every step, and finds each change of sign in order.
 //
 // The guards have a step-size control of their own. An interval between two samples is accepted only if each
-// guard stays clear of zero on it or is monotone on it; otherwise it is split. Samples start close together
+// guard stays clear of zero on it or can cross only once; otherwise it is split. Samples start close together
 // and spread out no faster than they are accepted, so a guard that is much faster than the state is not
 // aliased.
 #pragma once
@@ -22,7 +22,7 @@ class Watch {
  public:
   enum class Found { nothing, crossing, undefined };
 
-  Watch(const System& system, Field& field, State& state);
+  Watch(const System& system, Field& field, State& state, double rtol);
 
   // Starts a flow from the state's guards. In a familiar one the samples may start as far apart as they last
   // were.
@@ -50,6 +50,8 @@ class Watch {
   double* spare();
   void add(solvers::Stepper& step, double tau);
   void accept();
+  void note_peaks();
+  void widen_tangents(const solvers::Stepper& step);
   void move_to(double tau, const std::vector<double>& values);
   void measure_noise(solvers::Stepper& step, const Sample& sample);
   bool is_resolved(const solvers::Stepper& step, bool noise_known) const;
@@ -61,6 +63,7 @@ class Watch {
   bool is_pole(solvers::Stepper& step, size_t guard);
   void join(const Sample& a, const Sample& b, const double* values, double window);
 
+  double rtol_;
   Field& field_;
   State& state_;
   Bracket bracket_;

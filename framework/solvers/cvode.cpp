@@ -97,7 +97,7 @@ class Cvode final : public Stepper {
     const double radius = estimates_.spectral_radius(to, data(y_.get()), tolerance_),
                  reach = (to - from) * radius;
     // At high orders Adams is held back sooner, which shows as a state that is far slower than the radius.
-    const bool slow = estimates_.pace(data(y_.get()), tolerance_) < 1e-2 * radius;
+    const bool slow = estimates_.pace(data(y_.get()), tolerance_) < 1e-3 * radius;
     const bool misfit = stiff_ ? reach < 0.5 : reach > (slow ? 0.02 : 0.25);
     misfits_ = misfit ? misfits_ + 1 : 0;
     if (misfits_ < (stiff_ ? 6 : 2)) return;
@@ -122,6 +122,8 @@ class Cvode final : public Stepper {
 
   void create_adams() {
     adams_ = create(CV_ADAMS);
+    // CVODE keeps its step and order until it could gain half, to spare a matrix that Adams does not have.
+    check(CVodeSetEtaFixedStepBounds(adams_.get(), 0, 1.05), "CVodeSetEtaFixedStepBounds");
     fixed_point_ = own(SUNNonlinSol_FixedPoint(y_.get(), 0, context_.get()));
     check(CVodeSetNonlinearSolver(adams_.get(), fixed_point_.get()), "CVodeSetNonlinearSolver");
   }

@@ -41,15 +41,17 @@ class Dop853 final : public Stepper {
     from = to = tau;
     limit_ = limit;
     tolerance_ = tolerance;
-    fresh_ = true;
+    steps_in_flow_ = 0;
   }
 
   Status step() override {
     std::swap(x0_, x1_);
-    if (!fresh_)
+    if (steps_in_flow_ > 0)
       std::copy_n(stage(12), stride_, stage(0));
     else if (!restart())
       return Status::undefined;
+    // Only a flow that outlasts its first step lengthens the next one's, which so stays near their length.
+    if (steps_in_flow_ == 1) opening_ = next_opening_;
     for (double most_growth = 6;; most_growth = 1) {
       const bool last = to + 1.01 * next_ >= limit_;
       h_ = last ? limit_ - to : next_;
@@ -58,7 +60,10 @@ class Dop853 final : public Stepper {
       if (error <= 1) {
         // A step cut short by the limit says nothing against a longer one.
         next_ = last ? std::max(next_, proposal) : proposal;
-        if (std::exchange(fresh_, false)) opening_ = error > 1e-6 ? std::min(next_, 1.5 * h_) : next_;
+        if (steps_in_flow_++ == 0) {
+          next_opening_ = error > 1e-6 ? std::min(next_, 1.5 * h_) : next_;
+          opening_ = std::min(next_opening_, opening_);
+        }
         from = std::exchange(to, last ? limit_ : to + h_);
         has_dense_ = false;
         ++effort_.steps;
@@ -80,8 +85,9 @@ class Dop853 final : public Stepper {
     for (size_t i = 0; i < ode_.size; ++i) {
       const double change = x1_[i] - x0_[i];
       const double high = d[i] + s * (d[w + i] + r * (d[2 * w + i] + s * d[3 * w + i]));
-      x[i] = x0_[i] +
-             s * (change + r * (h_ * f0[i] - change + s * (2 * change - h_ * (f0[i] + f1[i]) + r * high)));
+      const double cubic = 2 * change - h_ * (f0[i] + f1[i]) + r * high;
+      // In this order nothing cancels near the start, where a flow may end long before its step does.
+      x[i] = x0_[i] + s * (r * h_ * f0[i] + s * (change + r * cubic));
     }
   }
 
@@ -90,13 +96,14 @@ class Dop853 final : public Stepper {
 
  private:
   double* stage(size_t s) const { return stages_ + s * stride_; }
-  static double growth(double error) { return 0.85 / std::sqrt(std::sqrt(std::sqrt(error))); }
+  // With the usual factor of 0.9, rejected steps cost more than the longer ones save.
+  static double growth(double error) { return 0.7 / std::sqrt(std::sqrt(std::sqrt(error))); }
 
   bool restart() {
     ode_.flow(to, x0_, stage(0));
     if (!all_finite(stage(0), ode_.size)) return false;
-    next_ = opening_ > 0 ? opening_ : estimates_.first_step(to, x0_, stage(0), limit_ - to, tolerance_, 8);
-    next_ = std::max(next_, 16 * epsilon * to);
+    if (opening_ == 0) opening_ = estimates_.first_step(to, x0_, stage(0), limit_ - to, tolerance_, 8);
+    next_ = std::max(opening_, 16 * epsilon * to);
     return true;
   }
 
@@ -145,9 +152,10 @@ class Dop853 final : public Stepper {
   double* stages_ = storage_.data();
   double *dense_ = stage(16), *x0_ = stage(20), *x1_ = stage(21), *trial_ = stage(22), *spare_ = stage(23);
 
-  double limit_ = 0, h_ = 0, next_ = 0, opening_ = 0;
+  double limit_ = 0, h_ = 0, next_ = 0, opening_ = 0, next_opening_ = 0;
   Tolerance tolerance_{};
-  bool fresh_ = true, has_dense_ = false;
+  uint64_t steps_in_flow_ = 0;
+  bool has_dense_ = false;
   Effort effort_;
 };
 

@@ -5,7 +5,7 @@
 
 namespace saltus::solvers {
 
-inline constexpr size_t highest_order = 27;
+inline constexpr size_t lowest_order = 11, highest_order = 27;
 
 // Two coefficients at a time. Orders are odd, so that a polynomial is a whole number of pairs.
 using Pair = double __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));

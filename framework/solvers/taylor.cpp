@@ -13,7 +13,8 @@ namespace {
 
 // The arithmetic is least at an order near -ln(rtol) / 2; the fixed cost of a step favours a higher one.
 size_t order_for(double rtol) {
-  return std::min(static_cast<size_t>(9 + std::max(0.0, -std::log(rtol) / 2)) | 1, highest_order);
+  return std::clamp(static_cast<size_t>(9 + std::max(0.0, -std::log(rtol) / 2)) | 1, lowest_order,
+                    highest_order);
 }
 
 class Taylor final : public Stepper {

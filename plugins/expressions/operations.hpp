@@ -19,7 +19,7 @@ enum class Op : uint8_t {
   // Two.
   add, subtract, multiply, divide, power, atan2, min, max, less, less_equal, equal, conjunction, disjunction,
   chain,  // a slope times a tangent: 0 where the tangent is 0, even if the slope is not finite
-  cell,   // floor(a), continued half a unit past each end of the cells in which sin(pi a) has the sign b
+  cell,   // floor(a), continued about half a unit past each end of the cells in which sin(pi a) has the sign b
   // Three.
   select
 };
@@ -44,7 +44,8 @@ inline double sin_pi(double x) {
 
 inline double cell(double x, double sign) {
   if (sign == 0) return std::round(x);
-  return sign > 0 ? 2 * std::floor((x + 0.5) / 2) : 2 * std::floor((x - 0.5) / 2) + 1;
+  const double shifted = x + 0.4773;  // no simple fraction, so that no step ends on the join
+  return sign > 0 ? 2 * std::floor(shifted / 2) : 2 * std::floor((shifted - 1) / 2) + 1;
 }
 
 // Conditions are 0 or 1. NaN spreads, except from an operand that `and`, `or` or `if` does not need.

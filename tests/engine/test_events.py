@@ -227,3 +227,24 @@ def test_the_three_solvers_agree_on_a_nonlinear_model(simulate):
 def test_a_state_that_escapes_diverges(solve, flow, end):
     result = solve({"initial": {"x": 1}, "flow": {"x": flow}, "horizon": {"time": 1000}}).result
     assert (result["termination"], result["t"]) == ("diverged", approx(end, rel=0.01))
+
+
+def test_many_balls_with_no_end_time_keep_their_times(solve):
+    """The flows are short and exact at any step, so nothing but their length holds the step back."""
+    rng = random.Random(1)
+    heights = [rng.uniform(1, 2) for _ in range(30)]
+    model = {"initial": {}, "flow": {}, "jumps": [], "horizon": {"jumps": 600}}
+    for k, height in enumerate(heights):
+        model["initial"] |= {f"h{k}": height, f"v{k}": 0}
+        model["flow"] |= {f"h{k}": f"v{k}", f"v{k}": -2}
+        model["jumps"].append({"falling": f"h{k}", "reset": {f"v{k}": f"-v{k}"}})
+    impacts = sorted((2 * n + 1) * math.sqrt(height) for height in heights for n in range(30))
+    result = solve(model).result
+    assert (result["termination"], result["t"]) == ("jump_limit", approx(impacts[599], rel=1e-8))
+
+
+@pytest.mark.parametrize("force", ["t", "-t", "sin(t)", "1 - cos(t)", "-t^3", "t - sin(t)", "t*exp(-t)"])
+def test_leaving_a_surface_at_no_speed_is_no_crossing(solve, force):
+    model = {"initial": {"x": 0, "v": 0}, "flow": {"x": "v", "v": force}, "jumps": [{"crossing": "x"}]}
+    result = solve(model | {"horizon": {"time": 3}}).result
+    assert (result["termination"], result["j"]) == ("time_limit", 0)

@@ -26,14 +26,15 @@ struct Errors {
   double end, inside;
 };
 
-// After a long first step at a loose tolerance, a solver takes a shorter flow in one step.
+// At a loose tolerance, a solver soon takes a short flow in one step.
 Errors one_step(Stepper& stepper, double h) {
   constexpr Tolerance loose{1, 1};
   double x = 1;
-  do {
+  for (int flows = 0; flows < 20; ++flows) {
     stepper.start(0, &x, h, loose);
-    REQUIRE(stepper.step() == Stepper::Status::ok);
-  } while (stepper.to < h);
+    while (stepper.to < h) REQUIRE(stepper.step() == Stepper::Status::ok);
+  }
+  REQUIRE(stepper.from == 0);
   stepper.interpolate(h / 3, &x);
   return {std::abs(stepper.end()[0] - 1 / (1 + h)), std::abs(x - 1 / (1 + h / 3))};
 }
@@ -51,9 +52,9 @@ TEST_CASE("dop853 has order 8, and its dense output order 7") {
 
 TEST_CASE("taylor has the order that its tolerance sets") {
   Riccati ode;
-  const auto stepper = make_taylor(ode, 1);  // order 9, so the error is h^10 / (1 + h)
-  for (const double h : {0.2, 0.1})
-    CHECK(one_step(*stepper, h).end / std::pow(h, 10) == doctest::Approx(1 / (1 + h)).epsilon(1e-4));
+  const auto stepper = make_taylor(ode, 1);  // order 11, so the error is h^12 / (1 + h)
+  for (const double h : {0.4, 0.2})
+    CHECK(one_step(*stepper, h).end / std::pow(h, 12) == doctest::Approx(1 / (1 + h)).epsilon(1e-4));
 }
 
 TEST_CASE("the error follows the tolerance, at a cost that only a high order allows") {
