@@ -68,10 +68,15 @@ bool Run::lets_pass(std::span<const Crossing> crossings, const saltus_point& p) 
   sides_.cross(crossings);
   agenda_.trigger(crossings);
   agenda_.confirm(p);
-  if (agenda_.due(p) || !agenda_.can_flow(p) || agenda_.at_target(p)) return false;
-  if (field_.sliding.active() && (!continuation_.all_apply(p) || continuation_.due_across(p))) return false;
-  sides_.leave();
-  return true;
+  // A guard that has only reached zero may be going through.
+  for (const Crossing& c : crossings)
+    if (c.to == 0) state_.signs[c.guard] = static_cast<int8_t>(-c.from);
+  const bool stops =
+      agenda_.due(p) || !agenda_.can_flow(p) || agenda_.at_target(p) ||
+      (field_.sliding.active() && (!continuation_.all_apply(p) || continuation_.due_across(p)));
+  for (const Crossing& c : crossings) state_.signs[c.guard] = c.to;
+  if (!stops) sides_.leave();
+  return !stops;
 }
 
 Outcome run(const System& system, const Settings& settings, std::span<Observer* const> observers) {

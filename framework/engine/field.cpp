@@ -60,14 +60,14 @@ void Field::roots(double tau, const double* x, double* z) {
 }
 
 void Field::measure_noise(const saltus_point& p, const double* z) {
-  // Unequal nudges, so that they do not cancel in a difference of states.
+  // Unequal nudges, so that they do not cancel in a difference of states, or of a state and the time.
   static constexpr std::array<double, 7> nudges{1, -3, 2, -1, 4, -2, 3};
   saltus_point q = p;
   q.x = x_.data();
   for (size_t probe = 0; probe < 2; ++probe) {
     for (size_t i = 0; i < size; ++i)
       x_[i] = p.x[i] * (1 + epsilon * nudges[((probe + 1) * i + 3 * probe) % 7]);
-    q.t = p.t * (probe == 0 ? 1 + epsilon : 1 - epsilon);
+    q.t = p.t * (1 + epsilon * static_cast<double>(probe + 1));
     guards(q, z_.data());
     for (size_t i = 0; i < guard_count; ++i) {
       double& noise = state_.surfaces[i].noise;

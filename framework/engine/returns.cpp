@@ -22,7 +22,7 @@ Returns::Trend Returns::visit(size_t guard, double flowed, std::span<const Taken
   Record& record = *records_[guard];
   const Surface& surface = state_.surfaces[guard];
   const bool first = record.visits++ == 0;
-  record.gap = first ? flowed : state_.t - record.last;
+  const double gap_before = std::exchange(record.gap, first ? flowed : state_.t - record.last);
   record.last = state_.t;
   record.jumps.assign(jumps.begin(), jumps.end());
   record.longest = std::max(record.longest, record.gap);
@@ -52,8 +52,12 @@ Returns::Trend Returns::visit(size_t guard, double flowed, std::span<const Taken
   // Two close crossings of a guard that passes through its surface are only a graze.
   const bool turned_back =
       stays && (surface.rebounds || jumps.empty() || (!surface.on() && record.gaps.run_length() > 1));
+  // A guard that has ceased to apply must be met again well clear of its rounding, or it would not be
+  // crossed.
+  const double ratio = surface.on() ? 1 : record.gap / gap_before;
+  const double lowest = surface.peak * std::min(1.0, 50 * ratio * ratio);
   if (record.cramped >= (surface.rebounds && record.gap < 1e-6 * record.longest ? 1 : 4) ||
-      (turned_back && record.gap < 1e-3 * record.longest && surface.peak <= floor))
+      (turned_back && record.gap < 1e-3 * record.longest && lowest <= floor))
     return Trend::unresolved;
   const uint64_t length = record.gaps.run_length();
   if (length < proof_length || !std::has_single_bit(length) || jumps.empty() ||

@@ -44,7 +44,7 @@ void Sides::pin(size_t guard) {
 
 void Sides::unpin(size_t guard, int8_t side) {
   state_.signs[guard] = side;
-  state_.surfaces[guard].tangent = state_.surfaces[guard].band == Surface::pinned;
+  state_.surfaces[guard].tangent = true;
   state_.surfaces[guard].land(state_.z[guard]);
   if (std::exchange(is_located_[guard], 0) != 0) std::erase(located_, guard);
 }
@@ -55,7 +55,7 @@ void Sides::cross(std::span<const Crossing> crossings) {
     if (i == field_.guard_count) continue;  // the constraints' margin has no sign of its own
     state_.signs[i] = crossing.to;
     state_.surfaces[i].rate = 0;
-    state_.surfaces[i].tangent = false;
+    if (crossing.from != 0) state_.surfaces[i].tangent = false;
     if (crossing.at_zero) locate(i);
     switched_ = switched_ || is_switch(i);
   }
@@ -80,6 +80,17 @@ bool Sides::stays_on_surface(size_t guard, double value) const {
   return std::abs(value) <= room;
 }
 
+// A guard that z_ shows to have moved by no more than its rounding has not left its surface.
+void Sides::forgive_rounding() {
+  bool measured = false;
+  for (size_t i = 0; i < field_.guard_count; ++i) {
+    Surface& surface = state_.surfaces[i];
+    if (!surface.on() || std::abs(z_[i]) <= surface.band || z_[i] == inactive) continue;
+    if (!std::exchange(measured, true)) field_.measure_noise(state_.point(), z_.data());
+    surface.band = std::max(surface.band, surface.noise);
+  }
+}
+
 // Guards may read switches, so they are read until the signs of those settle.
 void Sides::reread(bool flowing) {
   std::copy(state_.signs.begin(), state_.signs.end(), old_signs_.begin());
@@ -90,6 +101,7 @@ void Sides::reread(bool flowing) {
   bool unsettled = true;
   for (size_t pass = 0; unsettled && pass <= switches_.size(); ++pass) {
     field_.guards(state_.point(), z_.data());
+    forgive_rounding();
     unsettled = false;
     for (const size_t i : switches_)
       unsettled = std::exchange(state_.signs[i], sign_for(i)) != sign_for(i) || unsettled;
@@ -101,6 +113,7 @@ void Sides::reread(bool flowing) {
     if (stays) continue;
     if (flowing && side != old_signs_[i] && is_located_[i] == 0) carried.push_back({i, old_signs_[i], side});
     unpin(i, side);
+    state_.surfaces[i].tangent = false;
     if (side == 0)
       locate(i);
     else

@@ -39,6 +39,7 @@ class Sides {
   bool is_switch(size_t guard) const { return system_.layout.guards[guard].is_switch; }
   bool stays_on_surface(size_t guard, double value) const;
   void locate(size_t guard);
+  void forgive_rounding();
   void reread(bool flowing);
   void land_within_noise();
   void widen_bands();

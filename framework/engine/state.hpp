@@ -22,11 +22,10 @@ struct Time {
 
   double operator+(double tau) const { return high + (low + tau); }
   double operator-(const Time& other) const { return (high - other.high) + (low - other.low); }
+  // Its `high` is exactly *this + tau, so guards read the same at the end of a flow and at the instant.
   Time after(double tau) const {
-    const double sum = high + tau, part = sum - high;
-    const double rest = low + ((high - (sum - part)) + (tau - part));
-    const double rounded = sum + rest;
-    return {rounded, rest - (rounded - sum)};
+    const double sum = high + tau, part = sum - high, rounded = *this + tau;
+    return {rounded, (sum - rounded) + (low + ((high - (sum - part)) + (tau - part)))};
   }
 };
 

@@ -63,16 +63,20 @@ void Watch::note_peaks() {
 
 // Where a guard leaves at no speed, the interpolant's error sets its sign at first. So its band takes in a
 // share of the first step as large as the tolerance.
-void Watch::widen_tangents(const solvers::Stepper& step) {
+bool Watch::widen_tangents(const solvers::Stepper& step) {
   const auto is_tangent = [](const Surface& s) { return s.tangent && s.on(); };
-  if (std::none_of(state_.surfaces.begin(), state_.surfaces.end(), is_tangent)) return;
+  if (std::none_of(state_.surfaces.begin(), state_.surfaces.end(), is_tangent)) return false;
+  bool widened = false;
   for (size_t i = 0; i < x_.size(); ++i) x_[i] = state_.x[i] + rtol_ * (step.end()[i] - state_.x[i]);
   field_.guards(field_.point(0, x_.data()), z_.data());
   for (size_t i = 0; i < field_.guard_count; ++i) {
     Surface& surface = state_.surfaces[i];
-    if (is_tangent(surface)) surface.band = std::max(surface.band, std::abs(z_[i] - z()[i]));
-    surface.tangent = false;
+    const double error = std::abs(z_[i] - z()[i]);
+    if (!is_tangent(surface) || !(error > 0)) continue;
+    surface.band = std::max(surface.band, error);
+    widened = true;
   }
+  return widened;
 }
 
 // If a guard is undefined there, the sample goes to the last point at which none is, and later ones are
@@ -246,7 +250,7 @@ Watch::Found Watch::next(solvers::Stepper& step, double window) {
     samples_[0].tau = step.to;
     return Found::nothing;
   }
-  if (tau() == 0) widen_tangents(step);
+  widened_ = tau() == 0 && widen_tangents(step);
   while (true) {
     if (cursor_ + 1 == samples_.size()) {
       if (tau() >= wall_) return meet_wall(step, window);
@@ -285,10 +289,14 @@ bool Watch::is_pole(solvers::Stepper& step, size_t guard) {
   if (!bracket_.is_tight() ||
       std::min(size, std::abs(bracket_.far.z[guard])) <= 1e-6 * state_.surfaces[guard].peak)
     return false;
-  const double earlier = std::max(step.from, bracket_.near.tau - 1e-6 * (step.to - step.from));
-  step.interpolate(earlier, x_.data());
-  field_.watch(earlier, x_.data(), z_.data());
-  return std::abs(z_[guard]) < size;
+  // Rounding alone can make it a little smaller just before, or zero, but not far smaller twice over.
+  for (const double share : {1e-6, 3e-6}) {
+    const double earlier = std::max(step.from, bracket_.near.tau - share * (step.to - step.from));
+    step.interpolate(earlier, x_.data());
+    field_.watch(earlier, x_.data(), z_.data());
+    if (z_[guard] == 0 || !(std::abs(z_[guard]) < 0.01 * size)) return false;
+  }
+  return true;
 }
 
 Watch::Found Watch::locate(solvers::Stepper& step, double window) {
@@ -308,6 +316,13 @@ Watch::Found Watch::locate(solvers::Stepper& step, double window) {
     only_leaving = only_leaving && on;
     crossings.push_back(
         {i, from, sign_of(values[i] != 0 ? values[i] : b.z[i]), on || !is_pole(step, i), on && from != 0});
+  }
+  // Those that had no side took it when the flow began, although their bands hid it until now.
+  const auto departs = [&](const Crossing& c) { return c.from == 0 && state_.surfaces[c.guard].tangent; };
+  if (widened_ && std::all_of(crossings.begin(), crossings.end(), departs)) {
+    x = state_.x;
+    begin(true);
+    return Found::crossing;
   }
   if (take_state(step)) {
     field_.guards(field_.point(bracket_.far.tau, x.data()), z_.data());

@@ -51,7 +51,7 @@ class Watch {
   void add(solvers::Stepper& step, double tau);
   void accept();
   void note_peaks();
-  void widen_tangents(const solvers::Stepper& step);
+  bool widen_tangents(const solvers::Stepper& step);
   void move_to(double tau, const std::vector<double>& values);
   void measure_noise(solvers::Stepper& step, const Sample& sample);
   bool is_resolved(const solvers::Stepper& step, bool noise_known) const;
@@ -78,7 +78,7 @@ class Watch {
   double wall_ = forever;  // the last time at which all guards are defined
   double beyond_wall_ = 0;
   int doubts_ = 0;  // since a new sample was last accepted at once
-  bool refined_ = false, doubted_ = false, noisy_ = false;
+  bool refined_ = false, doubted_ = false, noisy_ = false, widened_ = false;
 };
 
 }  // namespace saltus::engine
