@@ -13,7 +13,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 PROGRAM = ROOT / "build" / "bin" / "saltus"
 WORK = ROOT / "build" / "benchmarks"
-ROUNDS = 7
+ROUNDS = 15
 
 Row = tuple[str, str, str]  # the work, the target and what was measured
 

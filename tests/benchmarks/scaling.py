@@ -1,7 +1,6 @@
 """How cost grows with the size of a model and the length of a run."""
 
 import json
-import os
 import random
 import subprocess
 import tempfile
@@ -16,8 +15,6 @@ from measure import PROGRAM, Row, simulate, spread
 
 
 def sparse() -> Iterator[Row]:
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})  # SciPy's products have one thread
     rng = np.random.default_rng(0)
     for n, rounds in [(10**4, 5), (10**5, 5), (10**6, 3)]:
         A = (
@@ -50,7 +47,6 @@ def sparse() -> Iterator[Row]:
                 costs.append(stats["seconds"] / stats["steps"] / A.nnz * 1e9)
         work = f"Structure II, sparse, {n:,} unknowns: time over that of its products in SciPy"
         yield work, "at most 1.5×", f"{spread(ratios)}; {np.median(costs):.0f} ns a step for each non-zero"
-    os.sched_setaffinity(0, cores)
 
 
 def balls() -> Iterator[Row]:
@@ -69,10 +65,9 @@ def balls() -> Iterator[Row]:
             with tempfile.NamedTemporaryFile("w", suffix=".yaml") as file:
                 json.dump(model, file)
                 file.flush()
-                seconds = [
-                    simulate(Path(file.name), solver__method=method)["stats"]["seconds"] for _ in range(3)
-                ]
-            costs.append(spread([s / 2000 / count * 1e9 for s in seconds], " ns"))
+                runs = [simulate(Path(file.name), solver__method=method) for _ in range(3)]
+            assert all(run["termination"] == "jump_limit" for run in runs)
+            costs.append(spread([run["stats"]["seconds"] / 2000 / count * 1e6 for run in runs], " µs"))
         yield (
             f"10, 100 and 1,000 balls, `{method}`: cost of a jump for each ball",
             "not growing",
