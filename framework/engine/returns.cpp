@@ -38,6 +38,9 @@ Returns::Trend Returns::visit(size_t guard, double flowed, std::span<const Taken
       std::max(1.0, std::max(surface.noise, surface.noise_on_arrival) / (8 * epsilon * record.highest));
   const double height = surface.peak * record.restitution * record.restitution;
   record.zoom = stays && !jumps.empty() && height < 0.01 * record.highest ? 100 * height / record.highest : 1;
+  // A guard may be a small difference of large states, whose errors must not swallow the flight.
+  const double error = settings_.solver.rtol * surface.noise / epsilon;
+  if (surface.rebounds && error > 1e-3 * height) record.zoom = std::min(record.zoom, 1e-3 * height / error);
   if (record.zoom < 1 && std::find(zooming_.begin(), zooming_.end(), guard) == zooming_.end())
     zooming_.push_back(guard);
 

@@ -139,9 +139,11 @@ class Taylor final : public Stepper {
   }
 
   bool guards_converge() {
+    // Any looser, and a series would pass for convergent beyond a pole.
+    const double share = std::min(100 * tolerance_.rtol, 1e-3);
     for (size_t i = ode_.size; i < ode_.size + ode_.guard_count; ++i) {
       const double* c = row(i);
-      const double tail = std::max(std::abs(c[order_]), std::abs(c[order_ - 1])) / (100 * tolerance_.rtol);
+      const double tail = std::max(std::abs(c[order_]), std::abs(c[order_ - 1])) / share;
       double size = 0;
       for (size_t k = 0; k < order_ - 1 && size < tail; ++k) size += std::abs(c[k]);
       if (!(size >= tail)) return false;

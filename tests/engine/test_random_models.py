@@ -111,3 +111,24 @@ def test_a_narrow_window_in_each_period_is_integrated(solve, rng):
     inside = f"({w}*t - floor({w}*t) - {centre})^2 < {half**2}"
     result = solve({"initial": {"x": 0}, "flow": {"x": inside}, "horizon": {"time": 20 / w}}).result
     assert result["state"]["x"] == approx(20 / w * 2 * half, rel=1e-6)
+
+
+def test_two_moving_bodies_do_not_pass_through_each_other_at_a_loose_tolerance(solve, rng):
+    e, speed = rng.uniform(0.1, 0.9), rng.uniform(-5, 5)
+    limit, share = (1 + e) / (1 - e), (1 + e) / 2
+    model = {
+        "initial": {"a": 0, "b": 1, "u": speed, "v": speed},
+        "flow": {"a": "u", "b": "v", "u": 2},
+        "jumps": [impact(rng, "b - a", "v - u", {"u": f"u + {share}*(v - u)", "v": f"v - {share}*(v - u)"})],
+        "solver": {"rtol": 1e-3, "atol": 1e-6},
+        "horizon": {"time": 2 * limit},
+    }
+    result = solve(model).result
+    assert (result["termination"], result["zeno"]["time"]) == ("zeno", approx(limit, rel=0.05))
+
+
+def test_roots_between_poles_are_found_at_a_loose_tolerance(solve, rng):
+    w, level = decades(rng, -2, 2), rng.uniform(0.1, 5)
+    model = {"initial": {"x": 0}, "jumps": [{"crossing": f"tan({w}*t) - {level}"}], "solver": {"rtol": 1e-3}}
+    run = solve(model | {"horizon": {"time": 10 * math.pi / w}})
+    assert run.jump_times == approx([(math.atan(level) + k * math.pi) / w for k in range(10)], rel=1e-12)
