@@ -42,11 +42,11 @@ void Method::guards(Point x, Values z) {
   z[unconverged] = excess_gradient(x, g, square(g));
 }
 
-double Method::excess_gradient(Point x, In g, double size) {
+double Method::excess_gradient(Point x, In g, double size, double headroom) {
   double tolerance = tolerance_;
   if (std::isnan(tolerance)) {
     const double stiffness = greatest_curvature(x[x1], g);
-    tolerance = stiffness * resolution(x[x1]);
+    tolerance = headroom * stiffness * resolution(x[x1]);
     // On an oscillation, L |v|^2 is as large as |g|^2. The weight lets a slow drift pass for rest.
     size += 1e-6 * stiffness * momentum(x);
   }

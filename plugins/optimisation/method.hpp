@@ -27,8 +27,9 @@ class Method : public System {
   // that is not convergence.
   virtual double momentum(Point /*x*/) { return 0; }
 
-  // The guard `unconverged`, for a method that has g and |g|^2 at hand.
-  double excess_gradient(Point x, In g, double size);
+  // The guard `unconverged`, for a method that has g and |g|^2 at hand. By default the run ends when g is
+  // `headroom` times its error.
+  double excess_gradient(Point x, In g, double size, double headroom = 1);
 
   // True if there is no objective, as when the plugin is only being described.
   bool is_placeholder() const { return n == 0; }

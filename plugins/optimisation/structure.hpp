@@ -134,7 +134,8 @@ class Continuous : public ContinuousStructure {
     const Feedback feedback = Law::feedback(alpha, here);
     z[above_min] = feedback.numerator - u_min * feedback.denominator;
     z[below_max] = u_max * feedback.denominator - feedback.numerator;
-    z[unconverged] = excess_gradient(x, here.g, here.gradient);
+    // u reads the direction of g, whose error would cause jumps that the theory rules out.
+    z[unconverged] = excess_gradient(x, here.g, here.gradient, 10);
   }
 
   void outputs(Point x, Values y) override {

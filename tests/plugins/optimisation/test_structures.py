@@ -78,6 +78,14 @@ def test_alpha_alone_gives_the_rate_to_the_end(simulate, plugin, name):
     assert np.linalg.norm(p.gradient(np.array(run.result["state"]["x1"]))) < 1e-7 * p.L
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_the_run_ends_before_the_solver_error_breaks_the_dwell_bound(simulate, seed):
+    p = problems.random_least_squares(seed, 30, 2 + seed % 2)
+    model = p.model("structure_2", {"alpha": 0.05}, time=1e4)
+    result = simulate(model | {"solver": {"method": "dop853"}}).result
+    assert (result["termination"], result["zeno"]["verdict"]) == ("converged", "excluded")
+
+
 @both
 def test_the_bound_on_the_hessian_keeps_the_rate_without_second_derivatives(simulate, plugin):
     model = problems.paper().model(plugin, PAPER[plugin] | {"hessian": "bound"}, time=2)
