@@ -1,6 +1,7 @@
 #include "import/network.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <pugixml.hpp>
 
 #include "expressions/tokens.hpp"
@@ -71,6 +72,7 @@ class Reader {
                                                                 pugi::parse_default, pugi::encoding_utf8);
     if (!parsed)
       throw InputError(place(parsed.offset), std::string("this is not valid XML: ") + parsed.description());
+    check_character_references();
     const Xml root = document_.document_element();
     if (root.name() != std::string_view("sspaceex"))
       refuse(root, "this is not a SpaceEx model, which starts with <sspaceex>");
@@ -88,6 +90,22 @@ class Reader {
   }
 
  private:
+  // pugixml turns any number into bytes, although &#0; would end a formula early and &#xD800; is not text.
+  void check_character_references() const {
+    const std::string& text = source_->text;
+    for (size_t at = text.find("&#"); at != std::string::npos; at = text.find("&#", at + 2)) {
+      const bool hexadecimal = text[at + 2] == 'x';
+      const char* digits = &text[at + (hexadecimal ? 3 : 2)];
+      uint32_t code = 0;
+      const char* end = std::from_chars(digits, text.data() + text.size(), code, hexadecimal ? 16 : 10).ptr;
+      const bool is_character = code == '\t' || code == '\n' || code == '\r' ||
+                                (code >= ' ' && code < 0xD800) || (code >= 0xE000 && code <= 0x10FFFF);
+      if (end != digits && *end == ';' && !is_character)
+        throw InputError({source_, at},
+                         "this is not valid XML: the number names no character that XML allows");
+    }
+  }
+
   model::Place place(ptrdiff_t offset) const {
     return {source_, std::min(static_cast<size_t>(std::max<ptrdiff_t>(offset, 0)), source_->text.size())};
   }

@@ -208,6 +208,7 @@ DOUBLING = "".join(component(f"n{k}", bind(f"n{k + 1}", "l"), bind(f"n{k + 1}", 
         (single(bind("clock", "c", c="1")) + CLOCK, "", ["mapped to a fixed value"]),
         (single(bind("n0", "n")) + DOUBLING + component("n40"), "", ["unfolds to more than"]),
         ("<component>", "", ["not valid XML"]),
+        (single(location("a", invariant="x")).replace(">x<", ">x == 1&#0; | x == 2<"), "", ["no character"]),
     ],
     ids=lambda value: value[-1] if isinstance(value, list) else "",
 )
