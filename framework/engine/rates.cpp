@@ -15,7 +15,7 @@ double Rates::short_time(double t) const {
 // over.
 template <class Function>
 void Rates::differentiate(Differences& work, const saltus_point& p, double dt, const double* dx,
-                          std::span<const size_t> wanted, double* rates, Function function) {
+                          double longest, std::span<const size_t> wanted, double* rates, Function function) {
   const size_t n = system_.initial_state.size(), m = system_.layout.guards.size();
   work.x.resize(n);
   work.ahead.resize(m);
@@ -32,7 +32,7 @@ void Rates::differentiate(Differences& work, const saltus_point& p, double dt, c
     function(q, values);
   };
   constexpr double shrink = 2.9;  // not a whole number, so a periodic guard cannot look smooth twice
-  double step = short_time(p.t) * shrink;
+  double step = longest * shrink;
   for (size_t level = 0, open = wanted.size(); level < 24 && open > 0; ++level) {
     const double longer = step;
     step = dt == 0 ? step / shrink : (p.t + step / shrink) - p.t;
@@ -42,6 +42,13 @@ void Rates::differentiate(Differences& work, const saltus_point& p, double dt, c
     for (const size_t i : wanted) {
       if (work.error[i] == 0) continue;
       const double central = (work.ahead[i] - work.behind[i]) / (2 * step);
+      // A step lost in the rounding of the state would pass for a settled rate of zero.
+      if (central == 0 && std::abs(work.previous[i]) > 0) {
+        if (std::isnan(rates[i])) rates[i] = work.previous[i];
+        work.error[i] = 0;
+        --open;
+        continue;
+      }
       const double better = central + (central - work.previous[i]) / (longer * longer / (step * step) - 1);
       const double size = (std::abs(work.ahead[i]) + std::abs(work.behind[i])) / step;
       const double error =
@@ -65,7 +72,7 @@ void Rates::first(const saltus_point& p, double dt, const double* dx, std::span<
                   double* rates) {
   if (system_.derivatives.guards != nullptr)
     return system_.check(system_.derivatives.guards(system_.self, &p, dt, dx, rates));
-  differentiate(inner_, p, dt, dx, wanted, rates,
+  differentiate(inner_, p, dt, dx, short_time(p.t), wanted, rates,
                 [&](const saltus_point& q, double* z) { system_.guards(q, z); });
 }
 
@@ -77,8 +84,17 @@ void Rates::along_flow(const saltus_point& p, std::span<const size_t> wanted, do
 
 void Rates::second(const saltus_point& p, double dt, const double* dx, std::span<const size_t> wanted,
                    double* rates) {
-  differentiate(outer_, p, dt, dx, wanted, rates,
-                [&](const saltus_point& q, double* values) { along_flow(q, wanted, values); });
+  if (system_.derivatives.guards != nullptr)
+    return differentiate(outer_, p, dt, dx, short_time(p.t), wanted, rates,
+                         [&](const saltus_point& q, double* values) { along_flow(q, wanted, values); });
+  // Differences of differences magnify rounding twice, so both start from longer steps.
+  const double longest = std::max(30 * short_time(p.t), 1e4 * short_time(horizon_.start));
+  f_.resize(system_.initial_state.size());
+  differentiate(outer_, p, dt, dx, longest, wanted, rates, [&](const saltus_point& q, double* values) {
+    system_.flow(q, f_.data());
+    differentiate(inner_, q, 1, f_.data(), longest, wanted, values,
+                  [&](const saltus_point& r, double* z) { system_.guards(r, z); });
+  });
 }
 
 }  // namespace saltus::engine

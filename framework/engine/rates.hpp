@@ -30,7 +30,7 @@ class Rates {
   };
 
   template <class Function>
-  void differentiate(Differences& work, const saltus_point& p, double dt, const double* dx,
+  void differentiate(Differences& work, const saltus_point& p, double dt, const double* dx, double longest,
                      std::span<const size_t> wanted, double* rates, Function function);
 
   const System& system_;

@@ -63,7 +63,8 @@ struct Ramp : saltus::System {
 
 struct Ball : saltus::System {
   using System::System;
-  Scalar h = state("h", 0.01, ""), v = state("v", 0, "");
+  double level = parameter("level", 0, ""), e = parameter("e", 0.5, "");
+  Scalar h = state("h", level + 0.01, ""), v = state("v", 0, "");
   Guard floor = guard("floor");
   Jump bounce = jump("bounce", falling(floor));
 
@@ -71,8 +72,8 @@ struct Ball : saltus::System {
     dx[h] = p[v];
     dx[v] = p.t() - 3;
   }
-  void guards(Point p, Values z) override { z[floor] = p[h]; }
-  void reset(Jump, Point p, Next next) override { next[v] = -p[v] / 2; }
+  void guards(Point p, Values z) override { z[floor] = p[h] - level; }
+  void reset(Jump, Point p, Next next) override { next[v] = -e * p[v]; }
 };
 
 // It spirals in to the unit circle, then slides round it.
@@ -170,6 +171,17 @@ TEST_CASE("a compiled impact rests and lifts off") {
     CHECK(outcome.state[0] == Approx(8.0 / 6).epsilon(1e-7));
     CHECK(outcome.state[1] == Approx(2).epsilon(1e-7));
   }
+}
+
+TEST_CASE("differences give the rates of a guard whose floor is far from zero") {
+  for (const char* method : methods)
+    for (const double level : {-7.3, 0.9, 41.0})
+      for (const char* e : {"0.003", "0.5"}) {
+        const std::string parameters = "parameters: {level: " + std::to_string(level) + ", e: " + e + "}\n";
+        const Outcome outcome =
+            run<Ball>(parameters + "horizon: {time: 5}\nzeno: continue", method, nullptr, nullptr, 60);
+        CHECK(outcome.state[0] - level == Approx(8.0 / 6).epsilon(1e-6));
+      }
 }
 
 TEST_CASE("a compiled switch slides, and one that is not declared ends the run with a cause") {
