@@ -10,7 +10,7 @@
 
 namespace saltus::engine {
 
-// The sum of (k - 1) |c[k]| from the even order `first` up. It bounds the sag and the twist of those terms,
+// The sum of (k - 1) |c[k]| from the even order `first` up. It bounds the sag of those terms, as in Shape,
 // since 0 <= s - s^k <= (k - 1) s (1 - s) and |k s^(k-1) - 1| <= k - 1.
 inline double bend(const double* c, size_t order, size_t first = 2) {
   using solvers::Pair;
@@ -32,7 +32,7 @@ inline void restrict_to(const double* c, size_t order, double from, double to, d
 
 // Descartes' rule: a polynomial changes sign no more often than its Bernstein coefficients do. Returns their
 // changes of sign for a function that is `before` >= 0 at 0, `after` at 1, and leaves its chord as side * c
-// does, but for a sag and twist of `error`. Returns nothing if a sign is in doubt.
+// does, but for a sag of `error`. Returns nothing if a sign is in doubt.
 inline std::optional<int> sign_changes(const double* c, size_t order, int side, double before, double after,
                                        double error) {
   constexpr size_t n = solvers::lowest_order;

@@ -68,32 +68,37 @@ void Rates::differentiate(Differences& work, const saltus_point& p, double dt, c
   }
 }
 
-void Rates::first(const saltus_point& p, double dt, const double* dx, std::span<const size_t> wanted,
-                  double* rates) {
+void Rates::first_from(double longest, const saltus_point& p, double dt, const double* dx,
+                       std::span<const size_t> wanted, double* rates) {
   if (system_.derivatives.guards != nullptr)
     return system_.check(system_.derivatives.guards(system_.self, &p, dt, dx, rates));
-  differentiate(inner_, p, dt, dx, short_time(p.t), wanted, rates,
+  differentiate(inner_, p, dt, dx, longest, wanted, rates,
                 [&](const saltus_point& q, double* z) { system_.guards(q, z); });
 }
 
-void Rates::along_flow(const saltus_point& p, std::span<const size_t> wanted, double* rates) {
+void Rates::first(const saltus_point& p, double dt, const double* dx, std::span<const size_t> wanted,
+                  double* rates) {
+  first_from(short_time(p.t), p, dt, dx, wanted, rates);
+}
+
+const double* Rates::flow_at(const saltus_point& p) {
   f_.resize(system_.initial_state.size());
   system_.flow(p, f_.data());
-  first(p, 1, f_.data(), wanted, rates);
+  return f_.data();
+}
+
+void Rates::along_flow(const saltus_point& p, std::span<const size_t> wanted, double* rates) {
+  first(p, 1, flow_at(p), wanted, rates);
 }
 
 void Rates::second(const saltus_point& p, double dt, const double* dx, std::span<const size_t> wanted,
                    double* rates) {
-  if (system_.derivatives.guards != nullptr)
-    return differentiate(outer_, p, dt, dx, short_time(p.t), wanted, rates,
-                         [&](const saltus_point& q, double* values) { along_flow(q, wanted, values); });
   // Differences of differences magnify rounding twice, so both start from longer steps.
-  const double longest = std::max(30 * short_time(p.t), 1e4 * short_time(horizon_.start));
-  f_.resize(system_.initial_state.size());
+  const double longest = system_.derivatives.guards != nullptr
+                             ? short_time(p.t)
+                             : std::max(30 * short_time(p.t), 1e4 * short_time(horizon_.start));
   differentiate(outer_, p, dt, dx, longest, wanted, rates, [&](const saltus_point& q, double* values) {
-    system_.flow(q, f_.data());
-    differentiate(inner_, q, 1, f_.data(), longest, wanted, values,
-                  [&](const saltus_point& r, double* z) { system_.guards(r, z); });
+    first_from(longest, q, 1, flow_at(q), wanted, values);
   });
 }
 

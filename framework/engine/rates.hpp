@@ -29,6 +29,10 @@ class Rates {
     std::vector<double> x, ahead, behind, previous, extrapolated, error;
   };
 
+  const double* flow_at(const saltus_point& p);
+  // As `first`, with differences that start from a step of `longest`.
+  void first_from(double longest, const saltus_point& p, double dt, const double* dx,
+                  std::span<const size_t> wanted, double* rates);
   template <class Function>
   void differentiate(Differences& work, const saltus_point& p, double dt, const double* dx, double longest,
                      std::span<const size_t> wanted, double* rates, Function function);

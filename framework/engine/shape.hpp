@@ -1,5 +1,5 @@
 // How far a guard can stray from its chord between two samples. At the fraction s of the way, it falls short
-// of the chord by at most s (1 - s) sag, and its slope differs from the chord's by at most `twist`.
+// of the chord by at most s (1 - s) sag, and its slope differs from the chord's by at most the sag.
 #pragma once
 
 #include <algorithm>
@@ -9,8 +9,8 @@
 namespace saltus::engine {
 
 struct Shape {
-  double sag = 0, twist = 0;
-  double roughness = 0;  // the part of these that a cubic does not explain
+  double sag = 0;
+  double roughness = 0;  // the part of it that a cubic does not explain
 
   // With these distances from zero at its ends, it cannot reach zero between them.
   bool stays_clear(double a, double b) const {
@@ -18,7 +18,7 @@ struct Shape {
            (a >= 0 && b > 0 && std::sqrt(a) + std::sqrt(b) > std::sqrt(sag) && roughness == 0);
   }
   // Wiggles too small to matter far from zero can still add crossings near it, so they must be negligible.
-  bool is_monotone(double a, double b) const { return std::abs(b - a) > std::max(twist, 1e3 * roughness); }
+  bool is_monotone(double a, double b) const { return std::abs(b - a) > std::max(sag, 1e3 * roughness); }
 };
 
 // An estimate from five samples, with a margin: the interval's two ends, then three neighbours.
@@ -44,7 +44,7 @@ class Stencil {
     }
     const double rough = fourth_ * divided[4];
     const double bound = 2 * (divided[2] + 2 * third_ * divided[3] + 4 * rough);
-    return {bound, bound, rough};
+    return {bound, rough};
   }
 
  private:

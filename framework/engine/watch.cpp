@@ -177,7 +177,7 @@ bool Watch::is_resolved(const solvers::Stepper& step, bool noise_known) const {
     const double noise = std::max({surface.band, noise_known ? surface.noise : 0, 0.0});
     // One that ends within its band may have left it and come back.
     return (after > 2 * surface.band && shape.stays_clear(before, after)) ||
-           shape.is_monotone(a.z[i], b.z[i]) || std::max(shape.sag, shape.twist) <= 32 * noise;
+           shape.is_monotone(a.z[i], b.z[i]) || shape.sag <= 32 * noise;
   };
   const auto [series, order] = step.guards();
   const auto by_series = [&, series = series, order = order](size_t i) {
@@ -194,7 +194,7 @@ bool Watch::is_resolved(const solvers::Stepper& step, bool noise_known) const {
       restrict_to(c, order, (a.tau - step.from) * unit, (b.tau - step.from) * unit, part.data());
       sag = bend(c = part.data(), order);
     }
-    if (settles(i, {sag + error, sag + error})) return true;
+    if (settles(i, {sag + error})) return true;
     const double before = clearance(state_, i, a.z[i]), after = clearance(state_, i, b.z[i]);
     if (state_.signs[i] == 0 || before < 0) return false;
     // Beyond a switch's crossing, a guard need not follow its series.

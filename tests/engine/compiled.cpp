@@ -189,9 +189,11 @@ TEST_CASE("a compiled switch slides, and one that is not declared ends the run w
     const Outcome outcome = run<Orbit>("horizon: {time: 10}", method);
     CHECK(outcome.state[0] == Approx(std::cos(10)).epsilon(1e-6));
     CHECK(outcome.state[1] == Approx(std::sin(10)).epsilon(1e-6));
-    const Outcome hidden = run<Orbit>("parameters: {declared: false}\nhorizon: {time: 10}", method);
-    CHECK(hidden.termination == Termination::solver_failure);
-    CHECK(hidden.t == Approx(std::log(2)).epsilon(1e-2));
+    for (const std::string horizon : {"horizon: {time: 10}", "horizon: {time: 1000}"}) {
+      const Outcome hidden = run<Orbit>("parameters: {declared: false}\n" + horizon, method);
+      CHECK(hidden.termination == Termination::solver_failure);
+      CHECK(hidden.t == Approx(std::log(2)).epsilon(1e-2));
+    }
   }
 }
 
