@@ -1,5 +1,5 @@
 // The impact oscillator as a user would write it by hand.
-//   loops cvode|dopri5|rkf78 TOLERANCE JUMPS
+//   loops cvode|tuned|dopri5|rkf78 TOLERANCE JUMPS
 // prints the seconds taken and the time of the last jump.
 #include <cvode/cvode.h>
 #include <nvector/nvector_serial.h>
@@ -26,7 +26,8 @@ void check(int code) {
   if (code < 0) std::abort();
 }
 
-// Adams with fixed-point iteration, which is CVODE's fastest set-up for this model.
+// Adams with fixed-point iteration. Tuned, it also has our step control.
+template <bool tuned>
 double cvode(double tolerance, int jumps) {
   SUNContext context = nullptr;
   check(SUNContext_Create(nullptr, &context));
@@ -48,6 +49,7 @@ double cvode(double tolerance, int jumps) {
   check(CVodeInit(memory, flow, 0, y));
   check(CVodeSStolerances(memory, tolerance, tolerance));
   check(CVodeSetNonlinearSolver(memory, iteration));
+  if (tuned) check(CVodeSetEtaFixedStepBounds(memory, 0, 1.05));
   check(CVodeRootInit(memory, 1, guard));
   check(CVodeSetRootDirection(memory, &falling));
   double t = 0;
@@ -103,7 +105,10 @@ double rkf78(double tolerance, int jumps) {
 int main(int count, char** arguments) {
   if (count != 4) return 2;
   const std::string name = arguments[1];
-  const auto loop = name == "cvode" ? cvode : name == "dopri5" ? dopri5 : rkf78;
+  const auto loop = name == "cvode"    ? &cvode<false>
+                    : name == "tuned"  ? &cvode<true>
+                    : name == "dopri5" ? dopri5
+                                       : rkf78;
   const auto start = std::chrono::steady_clock::now();
   const double t =
       loop(std::strtod(arguments[2], nullptr), static_cast<int>(std::strtol(arguments[3], nullptr, 10)));

@@ -27,7 +27,8 @@ def impact() -> Iterator[Row]:
         return Timing(result["stats"]["seconds"], error(jumps, result["t"]))
 
     for method, peer, label, jumps, target in [
-        ("cvode", "cvode", "a CVODE loop", 500, "1.2×"),
+        ("cvode", "cvode", "a CVODE loop (default step control)", 500, "1.2×"),
+        ("cvode", "tuned", "a CVODE loop (our step control)", 500, "1.2×"),
         ("taylor", "dopri5", "a Boost.odeint loop (dopri5, dense output)", 10000, "2×"),
         ("taylor", "rkf78", "a Boost.odeint loop (Fehlberg 7(8))", 10000, "2×"),
     ]:
