@@ -1,24 +1,24 @@
 #include <saltus/saltus.hpp>
 
-#include "report/rows.hpp"
+#include "results/rows.hpp"
 #include "simulation/simulate.hpp"
 
 namespace saltus {
 namespace {
 
-class Keeper : public report::RowSink {
+class Keeper : public results::RowSink {
  public:
   Keeper(const engine::Layout& layout, Result& result) : result_(result) {
-    for (const std::string& name : report::column_names(layout)) columns_.push_back(&result.trajectory[name]);
+    for (const std::string& name : results::column_names(layout)) columns_.push_back(&result.trajectory[name]);
   }
-  void row(const report::Row& row) override {
+  void row(const results::Row& row) override {
     auto column = columns_.begin();
     (*column++)->push_back(row.t);
     (*column++)->push_back(static_cast<double>(row.j));
     for (const int32_t mode : row.modes) (*column++)->push_back(mode);
     for (const double value : row.values) (*column++)->push_back(value);
   }
-  void jump(const report::JumpRow& jump) override {
+  void jump(const results::JumpRow& jump) override {
     result_.jumps.push_back({jump.t, jump.j, std::string(jump.name)});
   }
 
@@ -48,13 +48,13 @@ Result run(model::Value document, const Options& options, const saltus_plugin* p
   simulation::Options running{.timeout = options.timeout};
   if (!options.out.empty()) running.out = options.out;
   if (options.keep_rows) running.sinks.push_back(&keeper.emplace(layout, result));
-  const report::Record record = simulation::record(*loaded, simulation::simulate(*loaded, running));
+  const results::Record record = simulation::record(*loaded, simulation::simulate(*loaded, running));
   result.termination = engine::name(record.termination);
   result.t = record.t;
   result.j = record.j;
   result.state = by_name(layout.states, record.final_state);
   result.outputs = by_name(layout.outputs, record.final_outputs);
-  result.json = report::to_json(record);
+  result.json = results::to_json(record);
   return result;
 }
 

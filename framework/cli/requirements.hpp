@@ -5,7 +5,7 @@
 
 #include "cli/command.hpp"
 #include "report/requirement.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::cli {
 
@@ -17,10 +17,10 @@ inline Option require_option(std::vector<std::string>& texts) {
 // On standard error, after whatever has been printed.
 inline void complain(const std::string& message) {
   std::fflush(stdout);
-  std::fprintf(stderr, "error: %s\n", report::printable(message).c_str());
+  std::fprintf(stderr, "error: %s\n", results::printable(message).c_str());
 }
 
-inline Status check(const report::Record& record, const std::vector<report::Requirement>& requirements) {
+inline Status check(const results::Record& record, const std::vector<report::Requirement>& requirements) {
   Status status = answered;
   for (const report::Requirement& requirement : requirements)
     if (const std::string shortfall = requirement.shortfall(record); !shortfall.empty()) {

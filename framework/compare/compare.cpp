@@ -5,19 +5,19 @@
 #include <utility>
 
 #include "report/progress.hpp"
-#include "report/rows.hpp"
-#include "report/strings.hpp"
+#include "results/rows.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::compare {
 namespace {
 
 // Keeps the plan's quantities from each row of one run.
-class Recorder : public report::RowSink {
+class Recorder : public results::RowSink {
  public:
-  Recorder(const Plan& plan, Entry& entry, report::File* file)
+  Recorder(const Plan& plan, Entry& entry, results::File* file)
       : entry_(entry),
         file_(file),
-        name_(report::csv_text(entry.contender->name)),
+        name_(results::csv_text(entry.contender->name)),
         is_discrete_(entry.contender->loaded->system().is_discrete()) {
     for (const Quantity& quantity : plan.quantities) {
       const bool log = is_logarithmic(plan, quantity);
@@ -27,7 +27,7 @@ class Recorder : public report::RowSink {
     entry.final_values.assign(tracks_.size(), engine::not_a_number);
   }
 
-  void row(const report::Row& row) override {
+  void row(const results::Row& row) override {
     const bool jumped = std::exchange(j_, row.j) != row.j && !is_discrete_;
     for (size_t k = 0; k < tracks_.size(); ++k) {
       const auto& [column, quantity, log] = tracks_[k];
@@ -47,7 +47,7 @@ class Recorder : public report::RowSink {
     bool log;
   };
 
-  void write(const report::Row& row) {
+  void write(const results::Row& row) {
     file_->write(name_);
     file_->write(',');
     file_->write(row.t);
@@ -61,14 +61,14 @@ class Recorder : public report::RowSink {
   }
 
   Entry& entry_;
-  report::File* file_;
+  results::File* file_;
   std::string name_;
   bool is_discrete_;
   std::vector<Track> tracks_;
   int64_t j_ = 0;
 };
 
-Entry run_one(const Plan& plan, const Contender& contender, const Options& options, report::File* curves) {
+Entry run_one(const Plan& plan, const Contender& contender, const Options& options, results::File* curves) {
   Entry entry{&contender};
   Recorder recorder(plan, entry, curves);
   simulation::Options settings{
@@ -93,10 +93,10 @@ bool is_logarithmic(const Plan& plan, const Quantity& quantity) {
          });
 }
 
-std::vector<Entry> run(const Plan& plan, const Options& options, report::File* curves) {
+std::vector<Entry> run(const Plan& plan, const Options& options, results::File* curves) {
   if (curves != nullptr) {
     curves->write("name,t,j");
-    for (const Quantity& quantity : plan.quantities) curves->write("," + report::csv_text(quantity.name));
+    for (const Quantity& quantity : plan.quantities) curves->write("," + results::csv_text(quantity.name));
     curves->write('\n');
   }
   std::vector<Entry> entries;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compare/arrival.hpp"
-#include "report/folder.hpp"
+#include "results/folder.hpp"
 #include "report/plot/thinning.hpp"
 #include "simulation/simulate.hpp"
 
@@ -24,7 +24,7 @@ struct Options {
 
 // Every row of every run goes to `curves`, if that is set. After an interrupt, later contenders have no
 // entry.
-std::vector<Entry> run(const Plan& plan, const Options& options, report::File* curves);
+std::vector<Entry> run(const Plan& plan, const Options& options, results::File* curves);
 
 // Whether the quantity is best seen on a logarithmic axis.
 bool is_logarithmic(const Plan& plan, const Quantity& quantity);

@@ -4,7 +4,7 @@
 #include <fstream>
 
 #include "compare/table.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::compare {
 namespace fs = std::filesystem;
@@ -28,7 +28,7 @@ bool is_on(const Panel& panel, const Plan& plan, const Contender& contender) {
 // "x1[0]" gives "x1_0.svg".
 std::string file_for(const std::string& quantity, const std::vector<Panel>& earlier) {
   std::string stem;
-  for (const char c : report::shortened(quantity, 40))
+  for (const char c : results::shortened(quantity, 40))
     if (c != ']') stem += c == '[' || c == '/' || c == '\0' ? '_' : c;
   std::string file = stem + ".svg";
   const auto is_taken = [&](const Panel& panel) { return panel.file == file; };
@@ -62,7 +62,7 @@ report::Figure draw(const Panel& panel, const Plan& plan, const std::vector<Entr
 }
 
 report::Page page_of(const Plan& plan, const std::vector<Entry>& entries) {
-  report::Page page(plan.title, report::counted(std::ssize(entries), "run"));
+  report::Page page(plan.title, results::counted(std::ssize(entries), "run"));
   page.table(short_table(plan, entries));
   if (plan.goal) {
     const bool any =
@@ -103,7 +103,7 @@ void check_folder(const Plan& plan, const fs::path& folder) {
 }
 
 std::vector<Entry> run_into(const Plan& plan, const Options& options, const fs::path& folder) {
-  report::Folder files(folder);
+  results::Folder files(folder);
   std::vector<Entry> entries = run(plan, options, &files.create("curves.csv"));
   std::vector<report::Figure> figures;
   for (const Panel& panel : panels_of(plan)) {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "compare/variants.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::compare {
 namespace {
@@ -157,7 +157,7 @@ Plan make_plan(std::vector<Variant> variants, const Value& section, const Reques
 
 }  // namespace
 
-std::string Goal::text() const { return quantity + (from_below ? " >= " : " <= ") + report::exact(level); }
+std::string Goal::text() const { return quantity + (from_below ? " >= " : " <= ") + results::exact(level); }
 
 std::optional<Column> find_column(const engine::Layout& layout, std::string_view name) {
   size_t first = 0;

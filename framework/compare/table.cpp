@@ -5,7 +5,7 @@
 #include <functional>
 #include <variant>
 
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::compare {
 namespace {
@@ -77,14 +77,14 @@ std::vector<Field> fields_of(const Plan& plan) {
 
 std::string for_person(const Cell& cell) {
   if (const auto* text = std::get_if<std::string>(&cell)) return *text;
-  if (const auto* number = std::get_if<double>(&cell)) return report::rounded(*number);
+  if (const auto* number = std::get_if<double>(&cell)) return results::rounded(*number);
   if (const auto* count = std::get_if<int64_t>(&cell)) return std::to_string(*count);
   return "-";
 }
 
 std::string for_csv(const Cell& cell) {
-  if (const auto* number = std::get_if<double>(&cell)) return report::exact(*number);
-  return std::holds_alternative<std::monostate>(cell) ? "" : report::csv_text(for_person(cell));
+  if (const auto* number = std::get_if<double>(&cell)) return results::exact(*number);
+  return std::holds_alternative<std::monostate>(cell) ? "" : results::csv_text(for_person(cell));
 }
 
 }  // namespace

@@ -26,6 +26,14 @@ Outcome Run::to_the_end() {
   contain([&] { sides_.read_initial(); });
   contain([&] { audience_.started(); });
   if (!failed_) contain([&] { outcome_.termination = alternate(); });
+  if (outcome_.termination == Termination::converged && system_.target.explain != nullptr) contain([&] {
+    const saltus_point p = state_.point();
+    int met = 1;
+    const char* reason = "";
+    system_.check(system_.target.explain(system_.self, &p, &met, &reason));
+    outcome_.reason = reason;
+    if (met == 0) outcome_.termination = Termination::stalled;
+  });
   contain([&] { audience_.ended(); });
   outcome_.outputs.assign(system_.layout.output_size(), not_a_number);
   contain([&] { field_.sliding.outputs(state_.point(), outcome_.outputs.data()); });
@@ -37,7 +45,7 @@ Outcome Run::to_the_end() {
   if (outcome_.reason.empty()) outcome_.reason = flow_.advice();
   const solvers::Effort effort = flow_.effort();
   outcome_.statistics = {effort.steps,    effort.rejected, field_.flow_evaluations, field_.guard_evaluations,
-                         effort.implicit, field_.seconds()};
+                         effort.implicit, 0, 0, field_.seconds()};
   return std::move(outcome_);
 }
 

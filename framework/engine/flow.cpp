@@ -58,7 +58,7 @@ solvers::Tolerance Flow::tolerance(double zoom) {
   constexpr double tightest = 1e-14;
   size_ = size_of(state_.x);
   scale_ = std::max(scale_, size_);
-  const auto [method, rtol, atol] = settings_.solver;
+  const double rtol = settings_.solver.rtol, atol = settings_.solver.atol;
   return {std::max(rtol * zoom, std::min(rtol, tightest)),
           std::max(atol * zoom * (scale_ > 0 ? std::min(scale_, 1.0) : 1), 1e-290)};
 }

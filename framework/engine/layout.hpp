@@ -33,6 +33,7 @@ struct Jump {
   std::vector<double> times;
   bool stops = false;
   int32_t label = 0, automaton = -1, from = -1, to = -1;
+  bool silent = false;  // the plugin's own bookkeeping: it leaves j alone, and no observer sees it
 };
 
 struct Automaton {

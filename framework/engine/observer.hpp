@@ -41,6 +41,14 @@ struct JumpEvent {
   Sample& after;
 };
 
+// A change of branch, or the start or end of a slide or a rest. It leaves j alone.
+struct SwitchEvent {
+  double t;
+  int64_t j;
+  size_t guard;     // index into Layout::guards
+  int8_t from, to;  // -1, 1, or 0 for held on the surface
+};
+
 // An exception from an observer leaves the engine's `run`; a PluginFailure ends the run as `solver_failure`.
 class Observer {
  public:
@@ -48,6 +56,7 @@ class Observer {
   virtual void started(Sample& /*first*/) {}
   virtual void flowed(Arc& /*arc*/) {}
   virtual void jumped(const JumpEvent& /*event*/) {}
+  virtual void switched(const SwitchEvent& /*event*/) {}
   // Called however the run ends. `last` is the end of the last arc or jump, or the first point.
   virtual void ended(Sample& /*last*/) {}
 };

@@ -20,13 +20,14 @@ enum class Termination {
   diverged,
   solver_failure,
   timeout,
-  interrupted
+  interrupted,
+  stalled
 };
 
 constexpr std::string_view name(Termination termination) {
   constexpr std::array names{"time_limit",     "jump_limit",   "stopped",    "converged",
                              "zeno",           "instant_loop", "blocked",    "diverged",
-                             "solver_failure", "timeout",      "interrupted"};
+                             "solver_failure", "timeout",      "interrupted", "stalled"};
   return names.at(static_cast<size_t>(termination));
 }
 
@@ -50,6 +51,8 @@ struct Zeno {
 struct Statistics {
   uint64_t steps = 0, rejected_steps = 0, flow_evaluations = 0, guard_evaluations = 0;
   uint64_t stiff_steps = 0;  // those of `steps` taken by an implicit method
+  // Changes of sign that the solver's own root-finder located, and those that the engine's search did.
+  uint64_t solver_roots = 0, search_roots = 0;
   double seconds = 0;
 };
 
@@ -61,6 +64,9 @@ struct Outcome {
   std::vector<int32_t> modes;
   std::vector<double> state, outputs;
   std::optional<Zeno> zeno;
+  // The first place where switches pile up. Its `cycle` holds guards, and it has no `cycle_modes`.
+  std::optional<Zeno> switch_accumulation;
+  std::vector<std::string> warnings;  // sentences, each said once
   Statistics statistics;
 };
 

@@ -4,10 +4,11 @@
 #include <atomic>
 #include <cstdint>
 #include <limits>
+#include <vector>
 
 namespace saltus::engine {
 
-enum class Method { cvode, dop853, taylor };
+enum class Method { cvode, dop853, taylor, automatic };
 enum class Priority { jump, flow };
 enum class ZenoPolicy { stop, carry_on };
 
@@ -24,6 +25,8 @@ struct SolverSettings {
   Method method = Method::cvode;
   double rtol = 1e-10;
   double atol = 1e-12;  // for states of size 1 or more; it shrinks with a system whose states are all smaller
+  double max_step = forever;
+  std::vector<double> state_atol;  // in place of `atol`: one for each element of the states, or none
 };
 
 struct Settings {

@@ -14,7 +14,8 @@ struct PluginFailure : std::runtime_error {
 
 struct System {
   Layout layout;
-  std::vector<double> initial_state;  // complete: the plugin's `start` has run
+  // Complete: the plugin's `start` has run. Elements past Layout::state_size are in no result.
+  std::vector<double> initial_state;
   std::vector<int32_t> initial_modes;
 
   void* self = nullptr;
@@ -23,6 +24,9 @@ struct System {
   saltus_derivatives derivatives{};
   saltus_series series{};
   saltus_enclosure enclosure{};
+  saltus_activity activity{};
+  saltus_target target{};
+  saltus_memory memory{};
   saltus_certificate certificate{};
   const std::string* last_error = nullptr;  // what the plugin last reported
 

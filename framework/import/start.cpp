@@ -1,5 +1,5 @@
 // One initial state from the set that `initially` describes.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
 // A network as the text of a model file.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

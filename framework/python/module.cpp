@@ -34,7 +34,7 @@ struct Run {
   Table table;
   std::optional<report::Traces> traces;
   std::optional<Pieces> pieces;
-  report::Record record;
+  results::Record record;
 };
 
 nb::list describe(const std::vector<engine::Variable>& variables) {
@@ -53,13 +53,13 @@ nb::list texts(const Names& names) {
 
 nb::dict hand_over(Run& run) {
   nb::dict out;
-  out["json"] = to_text(report::to_json(run.record));
+  out["json"] = to_text(results::to_json(run.record));
   out["summary"] = to_text(report::summary(run.record, {}, ""));
   out["failure"] =
       to_text(simulation::is_answer(run.record.termination) ? "" : report::ending_text(run.record));
   out["states"] = describe(run.layout.states);
   out["outputs"] = describe(run.layout.outputs);
-  out["columns"] = texts(report::column_names(run.layout));
+  out["columns"] = texts(results::column_names(run.layout));
   nb::list modes;
   for (const engine::Automaton& automaton : run.layout.automata)
     if (analysis::has_modes(automaton)) modes.append(texts(automaton.modes));

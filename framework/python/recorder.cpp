@@ -23,14 +23,14 @@ double cosine(size_t k) {
 
 }  // namespace
 
-void Table::row(const report::Row& row) {
+void Table::row(const results::Row& row) {
   t.push_back(row.t);
   j.push_back(row.j);
   modes.insert(modes.end(), row.modes.begin(), row.modes.end());
   values.insert(values.end(), row.values.begin(), row.values.end());
 }
 
-void Table::jump(const report::JumpRow& jump) {
+void Table::jump(const results::JumpRow& jump) {
   auto name = names.find(jump.name);
   if (name == names.end()) name = names.emplace(jump.name, std::ssize(names)).first;
   jump_t.push_back(jump.t);

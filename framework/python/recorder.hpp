@@ -4,14 +4,14 @@
 #include <map>
 
 #include "engine/settings.hpp"
-#include "report/rows.hpp"
+#include "results/rows.hpp"
 
 namespace saltus::python {
 
 // The rows of trajectory.csv and jumps.csv.
-struct Table : report::RowSink {
-  void row(const report::Row& row) override;
-  void jump(const report::JumpRow& jump) override;
+struct Table : results::RowSink {
+  void row(const results::Row& row) override;
+  void jump(const results::JumpRow& jump) override;
 
   std::vector<double> t, values;
   std::vector<int64_t> j, modes;

@@ -1,9 +1,9 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
 #include "report/run_report.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 #include "report/text.hpp"
 
 namespace saltus::report {
@@ -18,24 +18,24 @@ std::string sentence(std::string text) {
   return text.ends_with('.') ? text : text + '.';
 }
 
-Answer finished(const Record& record) {
+Answer finished(const results::Record& record) {
   Answer answer{"Did it finish?", "Yes", sentence(ending_text(record)), Tone::good};
   const Termination how = record.termination;
-  if (!is_answer(how))
+  if (!results::is_answer(how))
     answer.answer = "No", answer.tone = Tone::bad;
   else if (how == Termination::zeno || how == Termination::instant_loop || how == Termination::blocked)
     answer.answer = "It ended early", answer.tone = Tone::bad;
   return answer;
 }
 
-Answer piles_up(const Record& record) {
+Answer piles_up(const results::Record& record) {
   const analysis::Zeno& zeno = record.findings.zeno;
   const std::string question = "Can the jumps pile up?", when = zeno_time_text(zeno);
   switch (zeno.verdict) {
     case Verdict::excluded:
       return {question, "No: excluded by a proved bound",
               fmt::format("Jumps are at least {} apart, however long it runs.",
-                          rounded(record.findings.inter_jump.lower_bound, 5)),
+                          results::rounded(record.findings.inter_jump.lower_bound, 5)),
               Tone::good};
     case Verdict::not_observed:
       return {question, "Not seen in this run",
@@ -54,7 +54,7 @@ Answer piles_up(const Record& record) {
   return {};
 }
 
-Answer closeness(const Record& record) {
+Answer closeness(const results::Record& record) {
   const analysis::InterJump& found = record.findings.inter_jump;
   const std::string question = "How close do they come?";
   if (found.jumps < 2)
@@ -62,25 +62,25 @@ Answer closeness(const Record& record) {
             "So there is no time between jumps to measure."};
   if (found.max == 0)
     return {question, "All at one instant",
-            "No time passes between any of the " + counted(found.jumps, "jump") + "."};
-  std::string detail = fmt::format("Of {}, the closest pair ends at {}.", counted(found.jumps, "jump"),
+            "No time passes between any of the " + results::counted(found.jumps, "jump") + "."};
+  std::string detail = fmt::format("Of {}, the closest pair ends at {}.", results::counted(found.jumps, "jump"),
                                    place_text(found.min_at));
   if (found.min == 0)
     detail = fmt::format("Of {}, {} at the same instant as the one before, first at {}.",
-                         counted(found.jumps, "jump"),
-                         counted(found.simultaneous) + (found.simultaneous == 1 ? " comes" : " come"),
+                         results::counted(found.jumps, "jump"),
+                         results::counted(found.simultaneous) + (found.simultaneous == 1 ? " comes" : " come"),
                          place_text(found.min_at));
   if (found.lower_bound > 0)
-    detail += " That is " + rounded(found.min / found.lower_bound, 3) + " times the proved bound.";
+    detail += " That is " + results::rounded(found.min / found.lower_bound, 3) + " times the proved bound.";
   if (record.findings.zeno.piles_up())
     return {question, "Arbitrarily close",
-            fmt::format("The run took {}, the closest two {} apart.", counted(found.jumps, "jump"),
-                        rounded(found.min)),
+            fmt::format("The run took {}, the closest two {} apart.", results::counted(found.jumps, "jump"),
+                        results::rounded(found.min)),
             Tone::bad};
-  return {question, found.min == 0 ? "Some coincide" : rounded(found.min) + " apart", detail};
+  return {question, found.min == 0 ? "Some coincide" : results::rounded(found.min) + " apart", detail};
 }
 
-Answer guarantees(const Record& record) {
+Answer guarantees(const results::Record& record) {
   const std::optional<analysis::Certificate>& certificate = record.findings.certificate;
   const std::string question = "Do the guarantees hold?";
   if (!certificate)
@@ -95,14 +95,14 @@ Answer guarantees(const Record& record) {
   for (const analysis::Claim& claim : certificate->claims)
     if (claim.kind != analysis::Claim::Kind::measure) ++(claim.proved ? proved : unproved);
   std::string detail = "Every condition holds";
-  detail += proved > 0 ? ", and the run keeps within its " + counted(proved, "proved bound") + "." : ".";
-  if (unproved > 0) detail += " It does not prove " + counted(unproved, "other bound") + " for this model.";
+  detail += proved > 0 ? ", and the run keeps within its " + results::counted(proved, "proved bound") + "." : ".";
+  if (unproved > 0) detail += " It does not prove " + results::counted(unproved, "other bound") + " for this model.";
   return {question, "Yes", detail, Tone::good};
 }
 
 }  // namespace
 
-std::vector<Answer> answers(const Record& record) {
+std::vector<Answer> answers(const results::Record& record) {
   return {finished(record), piles_up(record), closeness(record), guarantees(record)};
 }
 

@@ -1,12 +1,12 @@
 #include "report/page.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
 #include "report/page_assets.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::report {
 namespace {
@@ -14,16 +14,16 @@ namespace {
 constexpr size_t longest_cell = 120, longest_paragraph = 1200, longest_code = 40'000, text_columns = 100;
 
 std::string markup(const std::string& text, size_t longest = longest_paragraph) {
-  return escaped(shortened(text, longest));
+  return results::escaped(results::shortened(text, longest));
 }
 
 std::string wrapped(const std::string& text, std::string_view indent = "") {
-  const std::string plain = printable(shortened(text, longest_paragraph));
+  const std::string plain = results::printable(results::shortened(text, longest_paragraph));
   std::string out, line;
   for (size_t start = 0; start < plain.size();) {
     const size_t end = std::min(plain.find(' ', start), plain.size());
     const std::string word = plain.substr(start, end - start);
-    if (!line.empty() && character_count(line + word) + indent.size() >= text_columns)
+    if (!line.empty() && results::character_count(line + word) + indent.size() >= text_columns)
       out.append(indent).append(line).append("\n"), line.clear();
     line += line.empty() ? word : " " + word;
     start = end + 1;
@@ -57,7 +57,7 @@ void Page::answers(const std::vector<Answer>& answers) {
 
 void Page::heading(const std::string& text) {
   body_ += "<h2>" + markup(text) + "</h2>\n";
-  text_ += "\n" + wrapped(text) + std::string(std::min(character_count(text), text_columns), '-') + "\n";
+  text_ += "\n" + wrapped(text) + std::string(std::min(results::character_count(text), text_columns), '-') + "\n";
 }
 
 void Page::paragraph(const std::string& text) {
@@ -75,8 +75,8 @@ void Page::table(const Table& table) {
   for (size_t r = 0; r < lines.size(); ++r) {
     lines[r].resize(widths.size());
     for (size_t c = 0; c < widths.size(); ++c) {
-      lines[r][c] = printable(shortened(lines[r][c], longest_cell));
-      widths[c] = std::max(widths[c], character_count(lines[r][c]));
+      lines[r][c] = results::printable(results::shortened(lines[r][c], longest_cell));
+      widths[c] = std::max(widths[c], results::character_count(lines[r][c]));
       numeric[c] = numeric[c] && (r == 0 || looks_numeric(lines[r][c]));
     }
   }
@@ -86,8 +86,8 @@ void Page::table(const Table& table) {
     for (size_t c = 0; c < widths.size(); ++c) {
       const std::string& cell = lines[r][c];
       const char* kind = numeric[c] ? " class=\"number\"" : cell.size() > 30 ? " class=\"long\"" : "";
-      body_ += fmt::format("<{0}{1}>{2}</{0}>", r == 0 ? "th" : "td", kind, escaped(cell));
-      const std::string padding(widths[c] - character_count(cell), ' ');
+      body_ += fmt::format("<{0}{1}>{2}</{0}>", r == 0 ? "th" : "td", kind, results::escaped(cell));
+      const std::string padding(widths[c] - results::character_count(cell), ' ');
       text_.append("  ").append(numeric[c] ? padding + cell : cell + padding);
     }
     body_ += r == 0 ? "</tr></thead>\n" : "</tr>\n";
@@ -96,7 +96,7 @@ void Page::table(const Table& table) {
   body_ += "</table></div>\n";
   if (table.rows.size() > most_rows)
     paragraph("The table leaves out " +
-              counted(static_cast<int64_t>(table.rows.size() - most_rows), "more row") + ".");
+              results::counted(static_cast<int64_t>(table.rows.size() - most_rows), "more row") + ".");
 }
 
 void Page::figures(const std::vector<Figure>& figures) {
@@ -104,7 +104,7 @@ void Page::figures(const std::vector<Figure>& figures) {
   body_ += "<div class=\"figures\">\n";
   for (const Figure& figure : figures) {
     body_ += fmt::format("<figure data-values=\"{}\"><figcaption><span>{}</span></figcaption>\n{}",
-                         escaped(figure.hover), markup(figure.title, longest_cell), figure.svg);
+                         results::escaped(figure.hover), markup(figure.title, longest_cell), figure.svg);
     if (!figure.note.empty()) body_ += "<p class=\"soft\">" + markup(figure.note) + "</p>";
     body_ += "</figure>\n";
   }

@@ -1,6 +1,6 @@
 #include "report/progress.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -8,7 +8,7 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::report {
 namespace {
@@ -17,7 +17,7 @@ std::string time_left(double seconds) {
   if (!(seconds >= 0) || std::isinf(seconds)) return "";
   if (seconds < 100) return fmt::format("{:.0f} s left  ", std::ceil(seconds));
   if (seconds < 6000) return fmt::format("{:.0f} min left  ", seconds / 60);
-  return rounded(seconds / 3600, 2) + " h left  ";
+  return results::rounded(seconds / 3600, 2) + " h left  ";
 }
 
 size_t terminal_width() {
@@ -43,7 +43,7 @@ void ProgressBar::draw(double done, std::string_view detail) {
                        std::floor(100 * done), time_left(elapsed * (1 - done) / (done - first_done_)));
   }
   // A line that wrapped could not be overwritten.
-  std::fprintf(stderr, "\r%s\x1b[K", shortened(line.append(detail), terminal_width() - 1).c_str());
+  std::fprintf(stderr, "\r%s\x1b[K", results::shortened(line.append(detail), terminal_width() - 1).c_str());
   shown_ = true;
 }
 
@@ -62,7 +62,7 @@ void RunProgress::look(double t) {
   if (horizon_.time != engine::forever) done = (t - horizon_.start) / (horizon_.time - horizon_.start);
   if (horizon_.jumps != engine::no_jump_limit)
     done = std::fmax(done, static_cast<double>(j_) / static_cast<double>(horizon_.jumps));
-  bar_.draw(done, "t = " + rounded(t, 6) + ", j = " + counted(j_));
+  bar_.draw(done, "t = " + results::rounded(t, 6) + ", j = " + results::counted(j_));
 }
 
 }  // namespace saltus::report

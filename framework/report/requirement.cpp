@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "model/error.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 #include "report/text.hpp"
 
 namespace saltus::report {
@@ -22,14 +22,14 @@ Requirement::Requirement(std::string text) : text_(std::move(text)) {
     throw model::InputError("--require " + text_ + ": expected a positive time, as in min-dwell=0.01");
 }
 
-std::string Requirement::shortfall(const Record& record) const {
+std::string Requirement::shortfall(const results::Record& record) const {
   const analysis::Findings& findings = record.findings;
   const analysis::InterJump& found = findings.inter_jump;
   // Jumps scheduled exactly T apart meet min-dwell=T, although their times are rounded.
   const double rounding =
       4 * std::numeric_limits<double>::epsilon() * std::max(std::abs(record.start), std::abs(found.min_at.t));
   std::string cause;
-  if (!is_answer(record.termination)) {
+  if (!results::is_answer(record.termination)) {
     cause = ending_text(record);
   } else if (text_ == "certificate") {
     if (!findings.certificate)
@@ -37,10 +37,10 @@ std::string Requirement::shortfall(const Record& record) const {
     else if (!findings.certificate->holds)
       cause = "the certificate " + certificate_text(*findings.certificate);
   } else if (findings.zeno.piles_up()) {
-    cause = "the jumps pile up at t = " + rounded(findings.zeno.time, 10) + " (" +
+    cause = "the jumps pile up at t = " + results::rounded(findings.zeno.time, 10) + " (" +
             std::string(analysis::name(findings.zeno.verdict)) + ")";
   } else if (dwell_ > 0 && found.min < dwell_ - std::min(rounding, dwell_ / 2)) {
-    cause = "two jumps are " + rounded(found.min, 7) + " apart, at " + place_text(found.min_at);
+    cause = "two jumps are " + results::rounded(found.min, 7) + " apart, at " + place_text(found.min_at);
   }
   return cause.empty() ? cause : "--require " + text_ + " is not met: " + cause;
 }

@@ -1,7 +1,7 @@
 // A property that a user demands of a run, with `--require`.
 #pragma once
 
-#include "report/record.hpp"
+#include "results/record.hpp"
 
 namespace saltus::report {
 
@@ -11,7 +11,7 @@ class Requirement {
   explicit Requirement(std::string text);
 
   // A sentence that says why the run does not meet it; empty if it does.
-  std::string shortfall(const Record& record) const;
+  std::string shortfall(const results::Record& record) const;
 
  private:
   std::string text_;

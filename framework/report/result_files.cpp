@@ -49,9 +49,9 @@ ResultFiles::ResultFiles(const fs::path& path, const engine::System& system)
       csv_{system.layout, folder_, system.certificate.certify != nullptr},
       traces_(system.layout.states, system.layout.outputs) {}
 
-void ResultFiles::finish(const Record& record) {
+void ResultFiles::finish(const results::Record& record) {
   folder_.create("report.html").write(run_report(record, traces_).html());
-  folder_.create("result.json").write(to_json(record));
+  folder_.create("result.json").write(results::to_json(record));
   folder_.commit();
 }
 

@@ -1,7 +1,7 @@
 // The folder that `--out` names.
 #pragma once
 
-#include "report/csv_writer.hpp"
+#include "results/csv_writer.hpp"
 #include "report/traces.hpp"
 
 namespace saltus::report {
@@ -11,12 +11,12 @@ class ResultFiles {
   // Throws model::InputError if the folder holds somebody else's file under one of our names.
   ResultFiles(const std::filesystem::path& path, const engine::System& system);
 
-  std::vector<RowSink*> sinks() { return {&csv_, &traces_}; }
-  void finish(const Record& record);
+  std::vector<results::RowSink*> sinks() { return {&csv_, &traces_}; }
+  void finish(const results::Record& record);
 
  private:
-  Folder folder_;
-  CsvWriter csv_;
+  results::Folder folder_;
+  results::CsvWriter csv_;
   Traces traces_;
 };
 

@@ -1,10 +1,10 @@
 #include "report/run_report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 #include "report/text.hpp"
 
 namespace saltus::report {
@@ -15,24 +15,24 @@ using analysis::Trend;
 
 constexpr size_t largest_page = 1'900'000;
 
-std::string cell(double value, int digits = 4) { return std::isnan(value) ? "–" : rounded(value, digits); }
+std::string cell(double value, int digits = 4) { return std::isnan(value) ? "–" : results::rounded(value, digits); }
 
-void add_zeno(Page& page, const Record& record) {
+void add_zeno(Page& page, const results::Record& record) {
   const analysis::Zeno& zeno = record.findings.zeno;
   if (!zeno.piles_up()) return;
   page.heading("Where the jumps pile up");
   std::string text = "They pile up at " + zeno_time_text(zeno) + ".";
   if (!zeno.cycle.empty()) text += " The cycle of jumps that repeats is: " + cycle_text(zeno) + ".";
-  if (!zeno.modes.empty()) text += " It passes through the modes " + listed(zeno.modes, 20) + ".";
+  if (!zeno.modes.empty()) text += " It passes through the modes " + results::listed(zeno.modes, 20) + ".";
   if (zeno.verdict == analysis::Verdict::zeno)
     text += " The limit of the state is: " + limit_text(zeno) + ".";
-  if (!zeno.components.empty()) text += " It involves the components " + listed(zeno.components, 20) + ".";
+  if (!zeno.components.empty()) text += " It involves the components " + results::listed(zeno.components, 20) + ".";
   if (zeno.law == engine::Zeno::Law::power)
     text +=
-        fmt::format(" The k-th cycle lasts about k^-{}, a series with a finite sum.", rounded(zeno.exponent));
+        fmt::format(" The k-th cycle lasts about k^-{}, a series with a finite sum.", results::rounded(zeno.exponent));
   if (!std::isnan(zeno.ratio) && zeno.verdict == analysis::Verdict::zeno)
     text += fmt::format(" The contraction ratio is {}: {} that fraction of the one before.",
-                        rounded(zeno.ratio, 6),
+                        results::rounded(zeno.ratio, 6),
                         zeno.law == engine::Zeno::Law::power ? "the last cycle lasted" : "each cycle lasts");
   if (!zeno.reached) text += " The run ended before that time, so it is an extrapolation.";
   if (zeno.continued) text += " The run went on past that point.";
@@ -44,11 +44,11 @@ std::string trend_text(const analysis::Intervals& found) {
   if (found.trend == Trend::steady) return "They show no trend.";
   return fmt::format("They {} by about {}% from one to the next.",
                      found.trend == Trend::shrinking ? "shrink" : "grow",
-                     rounded(100 * std::abs(found.ratio - 1), 2));
+                     results::rounded(100 * std::abs(found.ratio - 1), 2));
 }
 
 std::vector<std::string> interval_row(const std::string& name, const analysis::Intervals& found) {
-  std::vector<std::string> row{name, counted(found.jumps), cell(found.min), cell(found.min_at.t, 6)};
+  std::vector<std::string> row{name, results::counted(found.jumps), cell(found.min), cell(found.min_at.t, 6)};
   for (const double quantile : found.quantiles) row.push_back(cell(quantile));
   row.insert(row.end(), {cell(found.max),
                          found.trend == Trend::unknown ? "–" : std::string(analysis::name(found.trend))});
@@ -61,17 +61,17 @@ void add_intervals(Page& page, const analysis::InterJump& found) {
   if (found.max == 0) {
     Table table{{"jump", "taken"}};
     for (const analysis::NamedIntervals& named : found.by_name)
-      table.rows.push_back({named.name, counted(named.jumps)});
-    page.paragraph("All " + counted(found.jumps, "jump") + " come at one instant.");
+      table.rows.push_back({named.name, results::counted(named.jumps)});
+    page.paragraph("All " + results::counted(found.jumps, "jump") + " come at one instant.");
     return page.table(table);
   }
   page.paragraph(fmt::format("The least is {} (at {}), the median {} and the greatest {} (at {}). {}",
-                             rounded(found.min), place_text(found.min_at), rounded(found.quantiles[2]),
-                             rounded(found.max), place_text(found.max_at), trend_text(found)));
+                             results::rounded(found.min), place_text(found.min_at), results::rounded(found.quantiles[2]),
+                             results::rounded(found.max), place_text(found.max_at), trend_text(found)));
   page.paragraph(
       fmt::format("The average dwell time is {0}, with a chatter bound of {1}: no span of length T in this "
                   "run holds more than {1} + T/{0} jumps.",
-                  rounded(found.mean), rounded(found.chatter_bound)));
+                  results::rounded(found.mean), results::rounded(found.chatter_bound)));
   Table table{{"jump", "taken", "least", "at t", "5%", "25%", "median", "75%", "95%", "greatest", "trend"}};
   if (found.by_name.size() > 1) table.rows.push_back(interval_row("any jump", found));
   for (const analysis::NamedIntervals& named : found.by_name)
@@ -81,7 +81,7 @@ void add_intervals(Page& page, const analysis::InterJump& found) {
     page.paragraph("A named row gives the times from one jump of that name to the next of that name.");
 }
 
-void add_modes(Page& page, const Record& record) {
+void add_modes(Page& page, const results::Record& record) {
   const analysis::Findings& findings = record.findings;
   const double duration = record.t - record.start;
   if (!(duration > 0) || (findings.automata.empty() && findings.sliding_time == 0)) return;
@@ -91,7 +91,7 @@ void add_modes(Page& page, const Record& record) {
   for (const analysis::Automaton& automaton : findings.automata)
     for (const analysis::ModeTime& mode : automaton.modes)
       table.rows.push_back({(automaton.name.empty() ? "" : automaton.name + ": ") + mode.name,
-                            rounded(mode.time, 6), share(mode.time),
+                            results::rounded(mode.time, 6), share(mode.time),
                             mode.name == automaton.mode ? "at the end" : ""});
   page.table(table);
   page.paragraph(
@@ -99,7 +99,7 @@ void add_modes(Page& page, const Record& record) {
           ? "The state never slides along a surface."
           : fmt::format(
                 "The state slides along a surface, or rests on one, for a time of {} ({} of the run).",
-                rounded(findings.sliding_time, 6), share(findings.sliding_time)));
+                results::rounded(findings.sliding_time, 6), share(findings.sliding_time)));
 }
 
 std::string claim_status(const Claim& claim) {
@@ -125,7 +125,7 @@ void add_certificate(Page& page, const analysis::Certificate& certificate) {
                            cell(last.bound)});
     if (const auto& first = claim.first_broken)
       breaks += fmt::format("“{}” is first broken at {}, with {} against {}. ", claim.statement,
-                            place_text(*first), rounded(first->observed, 7), rounded(first->bound, 7));
+                            place_text(*first), results::rounded(first->observed, 7), results::rounded(first->bound, 7));
   }
   page.table(conditions);
   if (claims.rows.empty()) return;
@@ -136,23 +136,23 @@ void add_certificate(Page& page, const analysis::Certificate& certificate) {
   if (!breaks.empty()) page.paragraph(breaks);
 }
 
-void add_provenance(Page& page, const Record& record) {
+void add_provenance(Page& page, const results::Record& record) {
   page.heading("To repeat the run");
   std::vector<std::string> versions, counters;
   for (const auto& [name, version] : record.versions) versions.push_back(fmt::format("{} {}", name, version));
   for (const auto& [name, value] : record.stats)
-    counters.push_back(name + " " + rounded(value, name == "seconds" ? 3 : 15));
+    counters.push_back(name + " " + results::rounded(value, name == "seconds" ? 3 : 15));
   page.paragraph(fmt::format("Solver: {}, with rtol {} and atol {}. Versions: {}.", record.method,
-                             exact(record.rtol), exact(record.atol), listed(versions, 20)));
-  page.paragraph("Counters: " + listed(counters, 40) + ".");
+                             results::exact(record.rtol), results::exact(record.atol), results::listed(versions, 20)));
+  page.paragraph("Counters: " + results::listed(counters, 40) + ".");
   page.paragraph("The model, with every default written out, is under “model” in result.json.");
   page.code(record.model);
 }
 
-Page findings_of(const Record& record) {
+Page findings_of(const results::Record& record) {
   Page page(record.name,
             fmt::format("A run of the plugin {} from t = {} to t = {}, with {}.", record.plugin,
-                        rounded(record.start, 10), rounded(record.t, 10), counted(record.j, "jump")));
+                        results::rounded(record.start, 10), results::rounded(record.t, 10), results::counted(record.j, "jump")));
   page.answers(answers(record));
   add_zeno(page, record);
   add_intervals(page, record.findings.inter_jump);
@@ -163,7 +163,7 @@ Page findings_of(const Record& record) {
 
 }  // namespace
 
-Page run_report(const Record& record, Traces& traces) {
+Page run_report(const results::Record& record, Traces& traces) {
   for (size_t columns = full_detail;; columns /= 2) {
     Page page = findings_of(record);
     page.figures("Jumps", traces.jump_figures(record, columns));
@@ -174,7 +174,7 @@ Page run_report(const Record& record, Traces& traces) {
             ? "Straight lines join the rows of trajectory.csv, and those are few. For smooth curves, "
               "make output.every shorter."
             : "");
-    page.figures("The first " + counted(Traces::opening_jumps, "jump"),
+    page.figures("The first " + results::counted(Traces::opening_jumps, "jump"),
                  traces.opening_figures(record, columns),
                  "Above, a solid area is the range of what changes too fast to draw. This is a closer look.");
     add_provenance(page, record);

@@ -7,10 +7,10 @@
 namespace saltus::report {
 
 // Its HTML is under 2 MB, whatever the run.
-Page run_report(const Record& record, Traces& traces);
+Page run_report(const results::Record& record, Traces& traces);
 
 // The four questions at the top: did it finish, can the jumps pile up, how close do they come, and do the
 // guarantees hold?
-std::vector<Answer> answers(const Record& record);
+std::vector<Answer> answers(const results::Record& record);
 
 }  // namespace saltus::report

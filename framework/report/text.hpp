@@ -1,13 +1,13 @@
 // Findings in words, for a terminal. The page uses the same sentences.
 #pragma once
 
-#include "report/record.hpp"
+#include "results/record.hpp"
 
 namespace saltus::report {
 
 // What `simulate` prints. `chosen` names the parameters that the model left to the plugin, and `folder` is
 // where the files are, if anywhere.
-std::string summary(const Record& record, const std::vector<std::string>& chosen, const std::string& folder);
+std::string summary(const results::Record& record, const std::vector<std::string>& chosen, const std::string& folder);
 
 // Each condition with its margin, and the claims that follow: what `check` prints.
 std::string conditions_text(const analysis::Certificate& certificate);
@@ -15,7 +15,7 @@ std::string conditions_text(const analysis::Certificate& certificate);
 // "reached the end time"
 std::string_view ending(engine::Termination termination);
 // "the run diverged at t = 1, j = 0: x is not finite"
-std::string ending_text(const Record& record);
+std::string ending_text(const results::Record& record);
 // "t = 0.25, j = 3"
 std::string place_text(const analysis::HybridTime& place);
 // "t = 4 ± 2e-09"

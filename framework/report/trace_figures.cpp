@@ -1,10 +1,10 @@
 // The plots of one run.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 #include "report/traces.hpp"
 
 namespace saltus::report {
@@ -20,10 +20,10 @@ std::vector<Point> undotted(std::vector<Point> points) {
   return points;
 }
 
-Series envelope(const engine::Variable& variable, double first, const Record& record) {
+Series envelope(const engine::Variable& variable, double first, const results::Record& record) {
   constexpr int pieces = 80;
   Series series{
-      fmt::format("envelope, decay rate {}", rounded(variable.decay_rate)), {}, Style::bound, bound_colour};
+      fmt::format("envelope, decay rate {}", results::rounded(variable.decay_rate)), {}, Style::bound, bound_colour};
   for (int k = 0; k <= pieces; ++k) {
     const double elapsed = (record.t - record.start) * k / pieces;
     series.points.push_back({record.start + elapsed, first * std::exp(-variable.decay_rate * elapsed)});
@@ -32,9 +32,9 @@ Series envelope(const engine::Variable& variable, double first, const Record& re
 }
 
 std::string band_name(const engine::Variable& v) {
-  if (std::isnan(v.lower)) return "at most " + rounded(v.upper);
-  return std::isnan(v.upper) ? "at least " + rounded(v.lower)
-                             : "band " + rounded(v.lower) + " to " + rounded(v.upper);
+  if (std::isnan(v.lower)) return "at most " + results::rounded(v.upper);
+  return std::isnan(v.upper) ? "at least " + results::rounded(v.lower)
+                             : "band " + results::rounded(v.lower) + " to " + results::rounded(v.upper);
 }
 
 Figure histogram(analysis::Distribution& distribution, const analysis::InterJump& found) {
@@ -93,14 +93,14 @@ Figure graph_of(const analysis::Automaton& automaton) {
     if (t.from.empty() && index.emplace("", nodes.size()).second) nodes.push_back({"any mode", false});
     if (!index.contains(t.from)) continue;
     auto& [names, count] = merged[{index[t.from], index[t.to]}];
-    names.push_back(shortened(t.jump, 16));
+    names.push_back(results::shortened(t.jump, 16));
     count += t.count;
   }
   Graph graph{automaton.name.empty() ? "The automaton" : "The automaton " + automaton.name, nodes};
   for (const auto& [ends, taken] : merged)
     graph.edges.push_back(
         {ends.first, ends.second,
-         taken.first[0] + (taken.first.size() > 1 ? ", …" : "") + " ×" + counted(taken.second),
+         taken.first[0] + (taken.first.size() > 1 ? ", …" : "") + " ×" + results::counted(taken.second),
          taken.second > 0});
   Figure figure = draw(graph);
   figure.note = "Each arrow gives a jump and how often it was taken; what the run never used is dashed.";
@@ -110,7 +110,7 @@ Figure graph_of(const analysis::Automaton& automaton) {
 
 }  // namespace
 
-Figure Traces::panel_figure(const Panel& panel, const Record& record, size_t columns) const {
+Figure Traces::panel_figure(const Panel& panel, const results::Record& record, size_t columns) const {
   const engine::Variable& v = panel.variable;
   Plot plot{v.help.empty() ? v.name : v.name + ": " + v.help, time_axis(), {v.name, v.log_scale}};
   for (size_t k = 0; k < panel.curves.size(); ++k) {
@@ -126,11 +126,11 @@ Figure Traces::panel_figure(const Panel& panel, const Record& record, size_t col
   Figure figure = draw(plot);
   if (panel.is_range)
     figure.note =
-        "The least and the greatest of " + counted(static_cast<int64_t>(v.size), "value") + " at each time.";
+        "The least and the greatest of " + results::counted(static_cast<int64_t>(v.size), "value") + " at each time.";
   return figure;
 }
 
-Figure Traces::orbit_figure(const Record& record) const {
+Figure Traces::orbit_figure(const results::Record& record) const {
   Series path = orbit_.series();
   if (!flows_) path.points = undotted(path.points);
   Plot plot{"Phase portrait",
@@ -144,7 +144,7 @@ Figure Traces::orbit_figure(const Record& record) const {
   return figure;
 }
 
-std::vector<Figure> Traces::value_figures(const Record& record, size_t columns) const {
+std::vector<Figure> Traces::value_figures(const results::Record& record, size_t columns) const {
   // What the plugin gave a band or an envelope is what it wants seen, so it comes first.
   std::vector<Figure> figures;
   for (const bool hinted : {true, false})
@@ -157,9 +157,9 @@ std::vector<Figure> Traces::value_figures(const Record& record, size_t columns) 
   return figures;
 }
 
-std::vector<Figure> Traces::opening_figures(const Record& record, size_t columns) const {
+std::vector<Figure> Traces::opening_figures(const results::Record& record, size_t columns) const {
   if (last_j_ < 400 || opening_.empty() || !opening_[0].flows_) return {};
-  Record opening = record;
+  results::Record opening = record;
   opening.t = opening_[0].last_t_;
   std::vector<Figure> figures = opening_[0].mode_figures(opening, columns);
   figures.resize(std::min<size_t>(figures.size(), 1));  // the timeline alone
@@ -169,7 +169,7 @@ std::vector<Figure> Traces::opening_figures(const Record& record, size_t columns
   return figures;
 }
 
-Figure Traces::interval_figure(const Record& record, size_t columns) const {
+Figure Traces::interval_figure(const results::Record& record, size_t columns) const {
   const std::vector<Point> points = intervals_.points(columns);
   if (points.empty()) return {};
   Plot plot{"Time between jumps", {"j", false, true}, {"time since the jump before", true}};
@@ -184,11 +184,11 @@ Figure Traces::interval_figure(const Record& record, size_t columns) const {
   if (plot.series.size() == 1) plot.series[0].name.clear();
   Figure figure = draw(plot);
   if (const int64_t zeros = record.findings.inter_jump.simultaneous; zeros > 0)
-    figure.note = "A logarithmic axis cannot show the " + counted(zeros, "interval") + " of length zero.";
+    figure.note = "A logarithmic axis cannot show the " + results::counted(zeros, "interval") + " of length zero.";
   return figure;
 }
 
-std::vector<Figure> Traces::jump_figures(const Record& record, size_t columns) {
+std::vector<Figure> Traces::jump_figures(const results::Record& record, size_t columns) {
   if (!flows_ || last_j_ == 0) return {};
   Plot count{"Jumps taken", {"t"}, {"j", false, true}, {{"j", count_.points(columns)}}};
   if (const analysis::Zeno& zeno = record.findings.zeno; std::isfinite(zeno.time))
@@ -199,7 +199,7 @@ std::vector<Figure> Traces::jump_figures(const Record& record, size_t columns) {
   return figures;
 }
 
-std::vector<Figure> Traces::mode_figures(const Record& record, size_t columns) const {
+std::vector<Figure> Traces::mode_figures(const results::Record& record, size_t columns) const {
   constexpr size_t most_graphs = 5;
   const std::vector<analysis::Automaton>& automata = record.findings.automata;
   if (automata.empty()) return {};

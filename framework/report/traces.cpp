@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::report {
 namespace {
@@ -35,7 +35,7 @@ void Traces::add_panels(const std::vector<engine::Variable>& variables, size_t o
   }
   if (alone == variables.size()) return;
   const size_t first = variables[alone].offset;
-  const engine::Variable rest{"the other " + counted(static_cast<int64_t>(variables.size() - alone), kind),
+  const engine::Variable rest{"the other " + results::counted(static_cast<int64_t>(variables.size() - alone), kind),
                               "", offset + first, engine::Layout::extent(variables) - first};
   panels_.push_back({rest, true, std::vector<Curve>(2)});
 }
@@ -47,7 +47,7 @@ void Traces::begin_to_flow() {
   for (auto& [key, spans] : lanes_) spans.collapse(start_);
 }
 
-void Traces::row(const Row& row) {
+void Traces::row(const results::Row& row) {
   if (row.j > opening_jumps && opening_.empty()) opening_ = {*this};
   const bool is_first = rows_++ == 0, jumped = !is_first && row.j != last_j_;
   if (is_first) start_ = last_t_ = row.t;
@@ -74,7 +74,7 @@ void Traces::row(const Row& row) {
   add_modes(row, x);
 }
 
-void Traces::add_modes(const Row& row, double x) {
+void Traces::add_modes(const results::Row& row, double x) {
   current_.resize(row.modes.size(), {-1, nullptr});
   for (size_t a = 0; a < row.modes.size(); ++a) {
     auto& [mode, spans] = current_[a];
@@ -89,7 +89,7 @@ void Traces::add_modes(const Row& row, double x) {
   }
 }
 
-void Traces::jump(const JumpRow& jump) {
+void Traces::jump(const results::JumpRow& jump) {
   if (!(jump.interval >= 0) || std::isinf(jump.interval)) return;
   const auto j = static_cast<double>(jump.j);
   distribution_.add(jump.interval);

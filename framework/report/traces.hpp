@@ -6,26 +6,26 @@
 
 #include "analysis/distribution.hpp"
 #include "report/plot/thinning.hpp"
-#include "report/record.hpp"
-#include "report/rows.hpp"
+#include "results/record.hpp"
+#include "results/rows.hpp"
 
 namespace saltus::report {
 
-class Traces : public RowSink {
+class Traces : public results::RowSink {
  public:
   Traces(const std::vector<engine::Variable>& states, const std::vector<engine::Variable>& outputs);
 
-  void row(const Row& row) override;
-  void jump(const JumpRow& jump) override;
+  void row(const results::Row& row) override;
+  void jump(const results::JumpRow& jump) override;
   bool wants_interpolation() const override { return true; }
-  void interpolated(const Row& point) override { row(point); }
+  void interpolated(const results::Row& point) override { row(point); }
 
   // Each curve is thinned to `columns`.
-  std::vector<Figure> jump_figures(const Record& record, size_t columns);
-  std::vector<Figure> mode_figures(const Record& record, size_t columns) const;
-  std::vector<Figure> value_figures(const Record& record, size_t columns) const;
+  std::vector<Figure> jump_figures(const results::Record& record, size_t columns);
+  std::vector<Figure> mode_figures(const results::Record& record, size_t columns) const;
+  std::vector<Figure> value_figures(const results::Record& record, size_t columns) const;
   // A closer look at the start of a run whose jumps are too many to tell apart; nothing for other runs.
-  std::vector<Figure> opening_figures(const Record& record, size_t columns) const;
+  std::vector<Figure> opening_figures(const results::Record& record, size_t columns) const;
   static constexpr int64_t opening_jumps = 12;
   // Whether the rows are so few that straight lines between them may mislead.
   bool is_sparse() const { return longest_line_ > (last_t_ - start_) / 30; }
@@ -41,11 +41,11 @@ class Traces : public RowSink {
 
   void add_panels(const std::vector<engine::Variable>& variables, size_t offset, const std::string& kind);
   void begin_to_flow();
-  void add_modes(const Row& row, double x);
+  void add_modes(const results::Row& row, double x);
   Axis time_axis() const { return {flows_ ? "t" : "j", false, !flows_}; }
-  Figure panel_figure(const Panel& panel, const Record& record, size_t columns) const;
-  Figure orbit_figure(const Record& record) const;
-  Figure interval_figure(const Record& record, size_t columns) const;
+  Figure panel_figure(const Panel& panel, const results::Record& record, size_t columns) const;
+  Figure orbit_figure(const results::Record& record) const;
+  Figure interval_figure(const results::Record& record, size_t columns) const;
 
   // Until t first moves, everything is kept against j.
   bool flows_ = false;

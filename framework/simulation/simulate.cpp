@@ -5,7 +5,7 @@
 #include "analysis/analysis.hpp"
 #include "engine/engine.hpp"
 #include "report/result_files.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 #include "simulation/warnings.hpp"
 
 namespace saltus::simulation {
@@ -39,7 +39,7 @@ std::function<bool()> out_of_time(const engine::Settings& settings) {
   };
 }
 
-Result run(const loader::Loaded& loaded, const Options& options, std::vector<report::RowSink*> sinks) {
+Result run(const loader::Loaded& loaded, const Options& options, std::vector<results::RowSink*> sinks) {
   const engine::System& system = loaded.system();
   engine::Settings settings = loaded.model().settings;
   settings.timeout = std::min(settings.timeout, options.timeout);
@@ -48,13 +48,13 @@ Result run(const loader::Loaded& loaded, const Options& options, std::vector<rep
   analysis::Analysis analysis(system);
   EarlyWarning warning(loaded, analysis);
   const bool warns = !options.quiet && analysis.certifier() != nullptr;
-  std::optional<report::Rows> rows;
+  std::optional<results::Rows> rows;
   std::vector<engine::Observer*> observers{&analysis};
   if (warns) observers.push_back(&warning);
   if (!sinks.empty())
     observers.push_back(&rows.emplace(
         system.layout, std::move(sinks),
-        report::Rows::Options{loaded.model().output_every, analysis.certifier(), out_of_time(settings)}));
+        results::Rows::Options{loaded.model().output_every, analysis.certifier(), out_of_time(settings)}));
   observers.insert(observers.end(), options.observers.begin(), options.observers.end());
 
   Result result;
@@ -64,7 +64,7 @@ Result run(const loader::Loaded& loaded, const Options& options, std::vector<rep
   for (size_t k = 0; k < counters.size(); ++k) result.counters[k] = *counters[k].count - result.counters[k];
   if (rows && rows->gave_up_at()) {
     result.outcome.termination = is_interrupted(settings) ? Termination::interrupted : Termination::timeout;
-    result.outcome.reason = "the grid has no rows from t = " + report::rounded(*rows->gave_up_at(), 10) +
+    result.outcome.reason = "the grid has no rows from t = " + results::rounded(*rows->gave_up_at(), 10) +
                             " on; a larger output.every needs fewer";
   }
   result.findings = analysis.finish(result.outcome);
@@ -91,19 +91,19 @@ std::map<std::string, double> stats_of(const engine::Layout& layout, const Resul
 Result simulate(const loader::Loaded& loaded, const Options& options) {
   if (!options.out) return run(loaded, options, options.sinks);
   report::ResultFiles files(*options.out, loaded.system());
-  std::vector<report::RowSink*> sinks = files.sinks();
+  std::vector<results::RowSink*> sinks = files.sinks();
   sinks.insert(sinks.end(), options.sinks.begin(), options.sinks.end());
   Result result = run(loaded, options, std::move(sinks));
   files.finish(record(loaded, result));
   return result;
 }
 
-report::Record record(const loader::Loaded& loaded, const Result& result) {
+results::Record record(const loader::Loaded& loaded, const Result& result) {
   const model::Model& model = loaded.model();
   const engine::Layout& layout = loaded.system().layout;
   const engine::Outcome& outcome = result.outcome;
   const model::Value resolved = loaded.resolved();
-  report::Record record{
+  results::Record record{
       .name = model.name,
       .plugin = loaded.plugin_name(),
       .termination = outcome.termination,

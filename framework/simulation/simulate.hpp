@@ -4,9 +4,9 @@
 #include "analysis/findings.hpp"
 #include "engine/observer.hpp"
 #include "loader/loader.hpp"
-#include "report/record.hpp"
+#include "results/record.hpp"
 
-namespace saltus::report {
+namespace saltus::results {
 class RowSink;
 }
 
@@ -17,7 +17,7 @@ struct Options {
   double timeout = engine::forever;          // seconds of wall-clock time
   const std::atomic<bool>* interrupt = nullptr;
   std::vector<engine::Observer*> observers;
-  std::vector<report::RowSink*>
+  std::vector<results::RowSink*>
       sinks;           // they get the rows of trajectory.csv and jumps.csv, with or without `out`
   bool quiet = false;  // keep warnings about the certificate out of the log
 };
@@ -33,12 +33,12 @@ struct Result {
 Result simulate(const loader::Loaded& loaded, const Options& options = {});
 
 // What result.json holds.
-report::Record record(const loader::Loaded& loaded, const Result& result);
+results::Record record(const loader::Loaded& loaded, const Result& result);
 
 // The certificate's conditions at the initial point, with no run and with a warning for each broken one.
 // Empty if the plugin gives no guarantees.
 std::optional<analysis::Certificate> check_certificate(const loader::Loaded& loaded);
 
-using report::is_answer;
+using results::is_answer;
 
 }  // namespace saltus::simulation

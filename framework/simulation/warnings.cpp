@@ -2,7 +2,7 @@
 
 #include <spdlog/spdlog.h>
 
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 #include "report/text.hpp"
 
 namespace saltus::simulation {
@@ -12,7 +12,7 @@ void warn_of_conditions(const loader::Loaded& loaded, const analysis::Certificat
     if (condition.status != analysis::Status::broken) continue;
     spdlog::warn(model::located(loaded.place_of(condition.parameter),
                                 "the condition " + condition.statement + " is broken (margin " +
-                                    report::rounded(condition.margin) +
+                                    results::rounded(condition.margin) +
                                     "), so the certificate does not hold"));
   }
 }
@@ -20,9 +20,9 @@ void warn_of_conditions(const loader::Loaded& loaded, const analysis::Certificat
 void warn_of_reason(const engine::Outcome& outcome) {
   const bool reached_horizon = outcome.termination == engine::Termination::time_limit ||
                                outcome.termination == engine::Termination::jump_limit;
-  const bool finished = reached_horizon || outcome.termination == engine::Termination::stopped ||
-                        outcome.termination == engine::Termination::converged;
-  if (finished && !outcome.reason.empty()) spdlog::warn(report::printable(outcome.reason));
+  const bool finished = reached_horizon || outcome.termination == engine::Termination::stopped;
+  if (finished && !outcome.reason.empty()) spdlog::warn(results::printable(outcome.reason));
+  for (const std::string& warning : outcome.warnings) spdlog::warn(results::printable(warning));
 }
 
 void warn_of_claims(const analysis::Certificate& certificate) {
@@ -30,8 +30,8 @@ void warn_of_claims(const analysis::Certificate& certificate) {
     if (!claim.proved || !claim.first_broken) continue;
     spdlog::warn("the run breaks the proved bound " + claim.statement + " at " +
                  report::place_text(*claim.first_broken) + " (" +
-                 report::rounded(claim.first_broken->observed, 7) + " against " +
-                 report::rounded(claim.first_broken->bound, 7) +
+                 results::rounded(claim.first_broken->observed, 7) + " against " +
+                 results::rounded(claim.first_broken->bound, 7) +
                  "); check the constants that it rests on, and the solver's tolerances");
   }
 }

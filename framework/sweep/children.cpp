@@ -9,8 +9,8 @@
 #include <csignal>
 #include <cstring>
 
-#include "report/folder.hpp"
-#include "sweep/crew.hpp"
+#include "results/folder.hpp"
+#include "sweep/worker_pool.hpp"
 
 namespace saltus::sweep {
 namespace {
@@ -100,7 +100,7 @@ class Child {
     std::array<int, 2> ends{};
     if (::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) fail("cannot start a worker");
     socket_.emplace(ends[0]);
-    const report::Descriptor theirs(ends[1]);
+    const results::Descriptor theirs(ends[1]);
     process_ = ::fork();
     if (process_ < 0) fail("cannot start a worker");
     if (process_ == 0) serve(plan, theirs.number());
@@ -117,7 +117,7 @@ class Child {
   }
 
   pid_t process_ = -1;
-  std::optional<report::Descriptor> socket_;
+  std::optional<results::Descriptor> socket_;
   std::optional<int64_t> run_;
   Clock::time_point started_;
   std::string received_;
@@ -125,14 +125,14 @@ class Child {
 
 }  // namespace
 
-void work_in_children(const Plan& plan, Ledger& ledger, int64_t count) {
+void work_in_children(const Plan& plan, WorkQueue& queue, int64_t count) {
   std::vector<Child> children(count);
   std::vector<pollfd> sockets(count);
   while (!plan.is_interrupted()) {
     bool any_is_busy = false;
     for (int64_t k = 0; k < count; ++k) {
       if (!children[k].is_busy())
-        if (const std::optional<int64_t> run = ledger.take()) children[k].start(plan, *run);
+        if (const std::optional<int64_t> run = queue.take()) children[k].start(plan, *run);
       sockets[k] = {children[k].socket(), POLLIN, 0};
       any_is_busy = any_is_busy || children[k].is_busy();
     }
@@ -140,7 +140,7 @@ void work_in_children(const Plan& plan, Ledger& ledger, int64_t count) {
     if (::poll(sockets.data(), sockets.size(), 50) < 0 && errno != EINTR) fail("cannot wait for the workers");
     for (int64_t k = 0; k < count; ++k)
       if (children[k].is_busy())
-        if (const auto row = children[k].collect(plan, sockets[k].revents != 0)) ledger.give(*row);
+        if (const auto row = children[k].collect(plan, sockets[k].revents != 0)) queue.give(*row);
   }
 }
 

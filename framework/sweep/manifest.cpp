@@ -3,14 +3,14 @@
 #include <fstream>
 
 #include "model/error.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 #include "sweep/sweep.hpp"
 
 namespace saltus::sweep {
 namespace {
 
 using model::Value;
-using report::json_string;
+using results::json_string;
 
 constexpr std::string_view opening = "{\n  \"kind\": \"saltus sweep\",\n";
 
@@ -44,10 +44,10 @@ std::vector<Column> columns(const Value& list) {
 
 std::string Manifest::header() const {
   std::string line;
-  for (const Column& key : keys) line += report::csv_text(key.name) + ',';
+  for (const Column& key : keys) line += results::csv_text(key.name) + ',';
   for (const char* finding : finding_names) line.append(finding) += ',';
   for (const auto* group : {&states, &outputs})
-    for (const Column& column : *group) line += report::csv_text(column.name) + ',';
+    for (const Column& column : *group) line += results::csv_text(column.name) + ',';
   return line + "reason,run\n";
 }
 

@@ -3,14 +3,14 @@
 #include <cmath>
 
 #include "model/text.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::sweep {
 namespace {
 
 using report::Answer;
-using report::counted;
-using report::rounded;
+using results::counted;
+using results::rounded;
 using Tone = Answer::Tone;
 
 std::string brief(const std::string& cell) {
@@ -27,7 +27,7 @@ class Writer {
     std::vector<std::string> names;
     for (const Column& key : manifest_.keys) names.push_back(key.name);
     report::Page page(manifest_.name,
-                      "A sweep of " + counted(manifest_.runs, "run") + " over " + report::listed(names, 6));
+                      "A sweep of " + counted(manifest_.runs, "run") + " over " + results::listed(names, 6));
     page.answers(answers());
     for (const View& view : survey_.views) add_figures(page, view);
     add_runs(page, "Runs that failed", survey_.failed, termination);
@@ -49,7 +49,7 @@ class Writer {
   std::string where(const Cells& row) const {
     std::vector<std::string> values;
     for (size_t k = 0; k < keys_; ++k) values.push_back(manifest_.keys[k].name + " = " + brief(row[k]));
-    return "run " + row.back() + " (" + report::listed(values, 3) + ")";
+    return "run " + row.back() + " (" + results::listed(values, 3) + ")";
   }
 
   std::vector<Answer> answers() const {
@@ -65,7 +65,7 @@ class Writer {
     if (s.rows == 0) return all;
     all.push_back({"How did the runs end?",
                    s.failures > 0 ? share(s.failures) + " failed" : "Each gave an answer",
-                   report::listed(endings, 14), s.failures > 0 ? Tone::bad : Tone::good});
+                   results::listed(endings, 14), s.failures > 0 ? Tone::bad : Tone::good});
     const auto& earliest = s.earliest_zeno.entries;
     all.push_back({"Is it Zeno?", s.zeno > 0 ? "In " + share(s.zeno) : "Not seen in any run",
                    earliest.empty() ? ""

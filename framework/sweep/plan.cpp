@@ -6,7 +6,7 @@
 #include <set>
 
 #include "loader/log.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 #include "sweep/digest.hpp"
 
 namespace saltus::sweep {
@@ -23,8 +23,8 @@ loader::Options for_one_run(loader::Options options) {
   return options;
 }
 
-std::string text_cell(std::string_view text) { return report::csv_text(report::printable(text)); }
-std::string number_cell(double x) { return std::isnan(x) ? "" : report::exact(x); }
+std::string text_cell(std::string_view text) { return results::csv_text(results::printable(text)); }
+std::string number_cell(double x) { return std::isnan(x) ? "" : results::exact(x); }
 std::string last_cells(std::string_view reason, int64_t run) {
   return text_cell(reason) + ',' + std::to_string(run) + '\n';
 }
@@ -88,7 +88,7 @@ bool Plan::Group::write(std::string& row, const std::vector<engine::Variable>& o
          ++k, ++placed)
       cells[room.offset + k] = &values[variable.offset + k];
   }
-  for (const double* cell : cells) row.append(cell != nullptr ? report::exact(*cell) : "") += ',';
+  for (const double* cell : cells) row.append(cell != nullptr ? results::exact(*cell) : "") += ',';
   return placed == values.size();
 }
 
@@ -162,13 +162,13 @@ void Plan::name_columns() {
   std::set<std::string> taken(finding_names.begin(), finding_names.end());
   taken.insert({"reason", "run"});
   for (const Key& key : points_.keys()) {
-    manifest_.keys.push_back({report::printable(key.path), key.log});
+    manifest_.keys.push_back({results::printable(key.path), key.log});
     taken.insert(key.path);
   }
   const auto add = [&](std::vector<Column>& columns, const Group& group, const char* prefix) {
     for (const engine::Variable& variable : group.variables)
       for (size_t k = 0; k < variable.size; ++k) {
-        std::string name = report::printable(variable.name);
+        std::string name = results::printable(variable.name);
         if (variable.is_vector) name += "[" + std::to_string(k) + "]";
         while (!taken.insert(name).second) name.insert(0, prefix);
         columns.push_back({name, variable.log_scale});
@@ -193,7 +193,7 @@ void Plan::list_inputs() {
         paths.insert(fs::weakly_canonical(path, ignored));
   std::multimap<std::string, std::string> files;
   for (const fs::path& path : paths)
-    files.emplace(report::printable(path.filename().string()), file_digest(path));
+    files.emplace(results::printable(path.filename().string()), file_digest(path));
   for (const auto& [name, sum] : files) manifest_.inputs.push_back({name, sum});
 }
 

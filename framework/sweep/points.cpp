@@ -9,7 +9,7 @@
 #include "model/table.hpp"
 #include "model/text.hpp"
 #include "model/yaml.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 #include "sweep/digest.hpp"
 
 namespace saltus::sweep {
@@ -49,13 +49,13 @@ Words split(std::string_view text, char separator) {
 
 std::string number_text(double x) {
   return std::abs(x) < 1e15 && x == std::floor(x) ? std::to_string(static_cast<int64_t>(x))
-                                                  : report::exact(x);
+                                                  : results::exact(x);
 }
 
 // A short decimal that differs from x only by rounding, so that 0.1:0.9:9 holds 0.3.
 double tidied(double x, double rounding) {
   if (std::abs(x) <= rounding) return 0;
-  const double shorter = model::parse_number(report::rounded(x, 12)).value_or(x);
+  const double shorter = model::parse_number(results::rounded(x, 12)).value_or(x);
   return std::abs(shorter - x) <= rounding ? shorter : x;
 }
 

@@ -94,33 +94,33 @@ void Dispatcher::admit(const std::string& manifest) {
   }
 }
 
-bool Dispatcher::serve(Ledger* ledger, bool isolated) {
+bool Dispatcher::serve(WorkQueue* queue, bool isolated) {
   if (active_ == 0) return false;
   const std::optional<World::Message> message = world_.receive(SALTUS_ANY_RANK, 50ms);
   if (!message) return true;
   if (message->kind == World::ask) {
     std::string runs;
-    for (int wanted = std::stoi(message->body); ledger != nullptr && wanted > 0; --wanted)
-      if (const std::optional<int64_t> run = ledger->take())
+    for (int wanted = std::stoi(message->body); queue != nullptr && wanted > 0; --wanted)
+      if (const std::optional<int64_t> run = queue->take())
         runs.append(reinterpret_cast<const char*>(&*run), sizeof *run);
     world_.send(message->from, isolated ? World::isolated_runs : World::runs, runs);
-  } else if (message->kind == World::row && ledger != nullptr) {
-    ledger->give(message->body);
+  } else if (message->kind == World::row && queue != nullptr) {
+    queue->give(message->body);
   } else if (message->kind == World::done) {
     --active_;
-    if (!message->body.empty() && ledger != nullptr)
+    if (!message->body.empty() && queue != nullptr)
       throw std::runtime_error(on_rank(*message) + message->body);
   }
   return true;
 }
 
-RemoteLedger::RemoteLedger(const World& world, const std::string& manifest) : world_(world) {
+RemoteQueue::RemoteQueue(const World& world, const std::string& manifest) : world_(world) {
   world.send(0, World::ready, manifest);
   fetch();
 }
 
 // One run at a time balances best. Only runs that are as short as the asking come in batches.
-void RemoteLedger::fetch() {
+void RemoteQueue::fetch() {
   constexpr int largest_batch = 64;
   const auto took = Clock::now() - fetched_;
   batch_ = took < 4ms ? std::min(2 * batch_, largest_batch) : took < 20ms ? batch_ : 1;
@@ -133,7 +133,7 @@ void RemoteLedger::fetch() {
   fetched_ = Clock::now();
 }
 
-std::optional<int64_t> RemoteLedger::take() {
+std::optional<int64_t> RemoteQueue::take() {
   const std::lock_guard lock(mutex_);
   if (runs_.empty() && !is_closed_) fetch();
   if (is_closed_) return std::nullopt;
@@ -142,12 +142,12 @@ std::optional<int64_t> RemoteLedger::take() {
   return run;
 }
 
-void RemoteLedger::give(std::string_view row) {
+void RemoteQueue::give(std::string_view row) {
   const std::lock_guard lock(mutex_);
   world_.send(0, World::row, row);
 }
 
-void RemoteLedger::close() {
+void RemoteQueue::close() {
   const std::lock_guard lock(mutex_);
   is_closed_ = true;
 }

@@ -7,7 +7,7 @@
 #include <mutex>
 #include <string>
 
-#include "sweep/ledger.hpp"
+#include "sweep/work_queue.hpp"
 #include "sweep/mpi/transport.h"
 
 namespace saltus::sweep {
@@ -52,17 +52,17 @@ class Dispatcher {
   // Throws model::InputError unless every rank has made the same plan.
   void admit(const std::string& manifest);
   // Answers one message, if it comes soon. False once every rank is done. It throws if one has failed.
-  bool serve(Ledger* ledger, bool isolated);
+  bool serve(WorkQueue* queue, bool isolated);
 
  private:
   const World& world_;
   int active_;
 };
 
-// The first rank's ledger, as another rank sees it.
-class RemoteLedger : public Ledger {
+// The first rank's queue, as another rank sees it.
+class RemoteQueue : public WorkQueue {
  public:
-  RemoteLedger(const World& world, const std::string& manifest);
+  RemoteQueue(const World& world, const std::string& manifest);
 
   std::optional<int64_t> take() override;
   void give(std::string_view row) override;

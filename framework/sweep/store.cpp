@@ -192,7 +192,7 @@ int64_t Store::finished() const {
   return finished_;
 }
 
-report::Folder& Store::finish() {
+results::Folder& Store::finish() {
   rows_->close();
   pending_->close();
   if (written_ == runs_) fs::remove(path_ / pending_file);

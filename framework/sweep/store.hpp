@@ -5,13 +5,13 @@
 #include <deque>
 #include <mutex>
 
-#include "report/folder.hpp"
-#include "sweep/ledger.hpp"
+#include "results/folder.hpp"
+#include "sweep/work_queue.hpp"
 #include "sweep/manifest.hpp"
 
 namespace saltus::sweep {
 
-class Store : public Ledger {
+class Store : public WorkQueue {
  public:
   // Throws model::InputError, having changed nothing, if it would lose rows or mix those of two sweeps.
   Store(const std::filesystem::path& path, const Manifest& manifest, bool resume);
@@ -23,7 +23,7 @@ class Store : public Ledger {
   bool is_resumed() const { return is_resumed_; }
   int64_t finished() const;
   // Once the workers have gone. The folder stays locked while the store lives.
-  report::Folder& finish();
+  results::Folder& finish();
 
  private:
   class Log {
@@ -40,7 +40,7 @@ class Store : public Ledger {
     [[noreturn]] void fail() const;
 
     std::filesystem::path path_;
-    report::Descriptor descriptor_;
+    results::Descriptor descriptor_;
     int64_t size_ = 0;
   };
 
@@ -55,7 +55,7 @@ class Store : public Ledger {
   void release(std::string rows);
 
   std::filesystem::path path_;
-  report::Folder folder_;
+  results::Folder folder_;
   int64_t runs_;
   bool is_resumed_;
   std::optional<Log> rows_, pending_;

@@ -6,7 +6,7 @@
 
 #include "model/error.hpp"
 #include "model/text.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::sweep {
 namespace {
@@ -18,7 +18,7 @@ double number(const std::string& cell) {
   return cell.empty() ? std::nan("") : model::parse_number(cell).value_or(std::nan(""));
 }
 
-// Undoes report::csv_text.
+// Undoes results::csv_text.
 void split(std::string_view line, Cells& cells) {
   size_t count = 0;
   for (size_t at = 0; at <= line.size(); ++at, ++count) {
@@ -92,7 +92,7 @@ void Bins::settle() {
       centres_.push_back(number(label));
     }
   }
-  for (size_t k = 0; k < size(); ++k) labels_[k] = report::rounded(centres_[k]);
+  for (size_t k = 0; k < size(); ++k) labels_[k] = results::rounded(centres_[k]);
 }
 
 size_t Bins::of(const Cells& row) const {

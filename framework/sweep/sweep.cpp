@@ -3,8 +3,8 @@
 #include <sched.h>
 
 #include "report/progress.hpp"
-#include "report/strings.hpp"
-#include "sweep/crew.hpp"
+#include "results/strings.hpp"
+#include "sweep/worker_pool.hpp"
 #include "sweep/page.hpp"
 #include "sweep/ranks.hpp"
 #include "sweep/store.hpp"
@@ -36,18 +36,18 @@ void fill(Store& store, const Plan& plan, const Request& request, Dispatcher* ot
       store.is_resumed() && request.loading.system == nullptr && request.loading.objective == nullptr;
   const int64_t runs = plan.manifest().runs;
   const int64_t workers = request.threads.value_or(others != nullptr ? 1 : every_core());
-  Crew crew(plan, store, std::min(workers, runs), isolated);
+  WorkerPool pool(plan, store, std::min(workers, runs), isolated);
   report::ProgressBar bar;
-  while ((others != nullptr && others->serve(&store, isolated)) || !crew.wait_for(50ms)) {
+  while ((others != nullptr && others->serve(&store, isolated)) || !pool.wait_for(50ms)) {
     if (plan.is_interrupted()) store.close();
     if (!request.progress || !bar.is_due()) continue;
     const int64_t finished = store.finished();
     bar.draw(static_cast<double>(finished) / static_cast<double>(runs),
-             report::counted(finished) + " of " + report::counted(runs, "run"));
+             results::counted(finished) + " of " + results::counted(runs, "run"));
   }
 }
 
-Summary write_report(const std::filesystem::path& path, const Manifest& manifest, report::Folder& folder) {
+Summary write_report(const std::filesystem::path& path, const Manifest& manifest, results::Folder& folder) {
   const Survey survey(path, manifest);
   const report::Page page = sweep_page(manifest, survey);
   folder.create(report_file).write(page.html());
@@ -74,9 +74,9 @@ void assist(const Request& request, const World& world) {
   try {
     check(request);
     const Plan plan(request);
-    RemoteLedger ledger(world, plan.manifest().json());
-    Crew crew(plan, ledger, request.threads.value_or(1), ledger.is_isolated());
-    while (!crew.wait_for(1s)) continue;
+    RemoteQueue queue(world, plan.manifest().json());
+    WorkerPool pool(plan, queue, request.threads.value_or(1), queue.is_isolated());
+    while (!pool.wait_for(1s)) continue;
   } catch (const std::exception& error) {
     failure = error.what();
   }
@@ -98,7 +98,7 @@ Summary sweep(const Request& request) {
 
 Summary rebuild_report(const std::filesystem::path& folder) {
   const Manifest manifest = read_manifest(folder);
-  report::Folder locked(folder);
+  results::Folder locked(folder);
   return write_report(folder, manifest, locked);
 }
 

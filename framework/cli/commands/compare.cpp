@@ -2,7 +2,7 @@
 
 #include "cli/model_arguments.hpp"
 #include "compare/output.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::cli {
 namespace {
@@ -37,7 +37,7 @@ class Compare : public Command {
                                                       : compare::run_into(plan, options, folder_of(plan));
       std::string text = (&plan == &plans.front() ? "" : "\n") + compare::summary(plan, entries);
       if (!out_.empty())
-        text += "Plots: " + report::printable((folder_of(plan) / "compare.html").string()) + "\n";
+        text += "Plots: " + results::printable((folder_of(plan) / "compare.html").string()) + "\n";
       std::fputs(text.c_str(), stdout);
       std::fflush(stdout);
       if (report_failures(entries)) status = failed;
@@ -67,7 +67,7 @@ class Compare : public Command {
       const engine::Termination termination = entry.result.outcome.termination;
       if (simulation::is_answer(termination)) continue;
       const std::string message = entry.contender->name + " ended as " + std::string(name(termination));
-      std::fprintf(stderr, "error: %s\n", report::printable(message).c_str());
+      std::fprintf(stderr, "error: %s\n", results::printable(message).c_str());
       any = true;
     }
     return any;

@@ -1,5 +1,5 @@
 // saltus plugins [NAME]
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,8 +1,8 @@
 #include "cli/requirements.hpp"
 #include "model/error.hpp"
-#include "report/folder.hpp"
+#include "results/folder.hpp"
 #include "report/run_report.hpp"
-#include "report/stored.hpp"
+#include "results/stored.hpp"
 #include "sweep/sweep.hpp"
 
 namespace saltus::cli {
@@ -27,13 +27,13 @@ class Report : public Command {
 
   Status of_run() const {
     const std::vector<report::Requirement> requirements(requirements_.begin(), requirements_.end());
-    const report::Record record = report::read_record(folder_);
+    const results::Record record = results::read_record(folder_);
     report::Traces traces(record.states, record.outputs);
-    if (!report::read_rows(folder_, record, traces, interrupt_flag())) return interrupted;
+    if (!results::read_rows(folder_, record, traces, interrupt_flag())) return interrupted;
     const report::Page page = report::run_report(record, traces);
     std::fputs(page.text().c_str(), stdout);  // first, so that a folder that is read-only still yields it
     std::fflush(stdout);
-    report::Folder folder(folder_);
+    results::Folder folder(folder_);
     folder.create("report.html").write(page.html());
     folder.commit();
     point_to_page();
@@ -42,7 +42,7 @@ class Report : public Command {
 
   void point_to_page() const {
     const std::filesystem::path page = std::filesystem::path(folder_) / "report.html";
-    std::printf("\nThe plots are in %s\n", report::printable(page.string()).c_str());
+    std::printf("\nThe plots are in %s\n", results::printable(page.string()).c_str());
   }
 
   std::string folder_;

@@ -24,9 +24,9 @@ class Simulate : public Command {
       throw model::InputError("--timeout: expected a positive number of seconds");
     loader::Loader loader(model_.loading);
     const std::unique_ptr<loader::Loaded> loaded = loader.load(model_.document());
-    const report::Record record = simulation::record(*loaded, simulate(*loaded));
-    std::fputs((json_ ? report::to_json(record) : summary(*loaded, record)).c_str(), stdout);
-    if (report::is_answer(record.termination)) return check(record, requirements);
+    const results::Record record = simulation::record(*loaded, simulate(*loaded));
+    std::fputs((json_ ? results::to_json(record) : summary(*loaded, record)).c_str(), stdout);
+    if (results::is_answer(record.termination)) return check(record, requirements);
     complain(report::ending_text(record));
     return record.termination == engine::Termination::interrupted ? interrupted : failed;
   }
@@ -41,7 +41,7 @@ class Simulate : public Command {
     return simulation::simulate(loaded, options);
   }
 
-  std::string summary(const loader::Loaded& loaded, const report::Record& record) const {
+  std::string summary(const loader::Loaded& loaded, const results::Record& record) const {
     std::vector<std::string> chosen;
     const model::Value* given = loaded.model().document.find("parameters");
     for (const auto& [name, value] : record.parameters)

@@ -3,7 +3,7 @@
 #include <cstdio>
 
 #include "cli/model_arguments.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 #include "sweep/page.hpp"
 
 namespace saltus::cli {
@@ -39,7 +39,7 @@ class Sweep : public Command {
     const sweep::Summary summary = sweep::sweep(request_);
     if (summary.runs == 0) return answered;  // another rank speaks
     std::printf("%s\n", summary.text.c_str());
-    if (summary.kept > 0) std::printf("Kept %s from before.\n", report::counted(summary.kept, "run").c_str());
+    if (summary.kept > 0) std::printf("Kept %s from before.\n", results::counted(summary.kept, "run").c_str());
     std::printf("The rows are in %s, and the plots in %s\n", path(sweep::rows_file).c_str(),
                 path(sweep::report_file).c_str());
     std::fflush(stdout);
@@ -50,13 +50,13 @@ class Sweep : public Command {
     const bool all_failed = summary.failed == summary.runs;
     if (summary.failed > 0)
       std::fprintf(stderr, "%s: %s of %s failed; the column 'reason' says why\n",
-                   all_failed ? "error" : "warning", report::counted(summary.failed).c_str(),
-                   report::counted(summary.runs, "run").c_str());
+                   all_failed ? "error" : "warning", results::counted(summary.failed).c_str(),
+                   results::counted(summary.runs, "run").c_str());
     return all_failed ? failed : answered;
   }
 
  private:
-  std::string path(const char* file) const { return report::printable((request_.out / file).string()); }
+  std::string path(const char* file) const { return results::printable((request_.out / file).string()); }
 
   ModelArguments model_;
   sweep::Request request_;

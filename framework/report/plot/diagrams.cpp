@@ -1,12 +1,12 @@
 // The timeline and the graph.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <complex>
 #include <numbers>
 
 #include "report/plot/svg.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::report {
 namespace {
@@ -46,7 +46,7 @@ Place arrow(Svg& svg, const Graph::Edge& edge, Place from, Place first, Place se
 // Beside `place`: on the side that `away` points to, or else on the other. With no room on either, it is left
 // to hovering. `taken` holds the nodes and the labels so far.
 void edge_label(Svg& svg, const std::string& label, Place place, Place away, std::vector<Box>& taken) {
-  const std::string text = shortened(label, longest_label);
+  const std::string text = results::shortened(label, longest_label);
   const double half = text_width(text) / 2;
   for (const Place side : {away, -away}) {
     const double shift = std::abs(side.real()) > 0.35 ? std::copysign(half + 2, side.real()) : 0;
@@ -95,7 +95,7 @@ Figure draw(const Graph& graph) {
     const double angle =
         std::numbers::pi * (2 * static_cast<double>(boxes.size()) / count + (count == 3 ? 1.5 : 1));
     boxes.push_back({middle + Place(radii.real() * std::cos(angle), radii.imag() * std::sin(angle)),
-                     std::max(text_width(shortened(node.name, longest_node)) + 18, 56.0)});
+                     std::max(text_width(results::shortened(node.name, longest_node)) + 18, 56.0)});
   }
   Svg svg;
   std::vector<Box> taken = boxes;
@@ -108,7 +108,7 @@ Figure draw(const Graph& graph) {
              node.active ? fmt::format(R"(rx="8" stroke="{}" stroke-width="2")", colour(0))
                          : fmt::format(R"(rx="8" stroke="{}" stroke-dasharray="4 3")", faint),
              node.name);
-    svg.text(centre.real(), centre.imag(), shortened(node.name, longest_node), "middle",
+    svg.text(centre.real(), centre.imag(), results::shortened(node.name, longest_node), "middle",
              R"(pointer-events="none")");
   }
   return {graph.title, svg.finish(graph.title, 2 * middle.imag())};
@@ -120,7 +120,7 @@ Figure draw(const Timeline& timeline) {
   Extent extent;
   double left = 60;
   for (const Timeline::Lane& lane : timeline.lanes) {
-    left = std::max(left, text_width(shortened(lane.name, longest_lane)) + 10);
+    left = std::max(left, text_width(results::shortened(lane.name, longest_lane)) + 10);
     for (const Timeline::Span& span : lane.spans) extent.include(span.from), extent.include(span.to);
   }
   const double pitch = timeline.lanes.size() > 12 ? 16 : timeline.lanes.size() > 4 ? 22 : 36;
@@ -131,7 +131,7 @@ Figure draw(const Timeline& timeline) {
   svg.x_axis(scale, left, right, top, bottom);
   double y = top + pitch / 2;
   for (const Timeline::Lane& lane : timeline.lanes) {
-    svg.text(left - 7, y, shortened(lane.name, longest_lane), "end");
+    svg.text(left - 7, y, results::shortened(lane.name, longest_lane), "end");
     const std::string thick = fmt::format(R"(stroke-width="{}")", px(0.7 * pitch));
     std::string crowd;
     for (const Timeline::Span& span : lane.spans) {
@@ -142,8 +142,8 @@ Figure draw(const Timeline& timeline) {
         crowd += bar;
       else
         svg.path(bar, colour(lane.colour), thick,
-                 fmt::format("{}: {} to {}", shortened(lane.name, longest_lane), rounded(span.from, 7),
-                             rounded(span.to, 7)));
+                 fmt::format("{}: {} to {}", results::shortened(lane.name, longest_lane), results::rounded(span.from, 7),
+                             results::rounded(span.to, 7)));
     }
     svg.path(crowd, colour(lane.colour), thick, lane.name);
     y += pitch;

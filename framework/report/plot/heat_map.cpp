@@ -1,10 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
 #include "report/plot/svg.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::report {
 namespace {
@@ -32,9 +32,9 @@ struct Side {
   size_t count = (names.size() + block - 1) / block;
 
   size_t end(size_t k) const { return std::min((k + 1) * block, names.size()); }
-  std::string tick(size_t k) const { return shortened(names[k * block], longest_tick); }
+  std::string tick(size_t k) const { return results::shortened(names[k * block], longest_tick); }
   std::string range(size_t k) const {
-    return tick(k) + (end(k) > k * block + 1 ? " to " + shortened(names[end(k) - 1], longest_tick) : "");
+    return tick(k) + (end(k) > k * block + 1 ? " to " + results::shortened(names[end(k) - 1], longest_tick) : "");
   }
   double widest() const {
     double width = 0;
@@ -121,14 +121,14 @@ Figure draw(const HeatMap& map) {
           scale.shows(cell.value) ? shade((bottom - scale.pixel(cell.value)) / height) : rule;
       svg.rect(x_of(column), y_of(row), width + 0.1, tall + 0.1, fill, "",
                fmt::format("{}, {}: {}{}", across.range(column), up.range(row),
-                           std::isnan(cell.value) ? "none" : rounded(cell.value, 6),
+                           std::isnan(cell.value) ? "none" : results::rounded(cell.value, 6),
                            cell.marked ? ", " + map.mark_label : ""));
       if (cell.marked) marks += strokes_in(x_of(column), y_of(row), width, tall);
     }
   svg.add("</g>");
   if (!marks.empty()) {
     hatch(svg, marks + strokes_in(left, 8, 20, 12));
-    svg.text(left + 26, 14, shortened(map.mark_label, 40), "start");
+    svg.text(left + 26, 14, results::shortened(map.mark_label, 40), "start");
   }
   for (size_t k = 0; k < across.count; k += static_cast<size_t>((across.widest() + 10) / width) + 1) {
     svg.path(fmt::format("M{} {}v4", px(x_of(k) + width / 2), px(bottom)), faint);
@@ -138,7 +138,7 @@ Figure draw(const HeatMap& map) {
     svg.path(fmt::format("M{} {}h-4", px(left), px(y_of(k) + tall / 2)), faint);
     svg.text(left - 7, y_of(k) + tall / 2, up.tick(k), "end");
   }
-  svg.text((left + right) / 2, bottom + 32, shortened(map.x_label, 44), "middle");
+  svg.text((left + right) / 2, bottom + 32, results::shortened(map.x_label, 44), "middle");
   svg.upright_text(11, top + height / 2, map.y_label);
   return {map.title, svg.finish(map.title, bottom + 44)};
 }

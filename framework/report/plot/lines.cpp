@@ -1,9 +1,9 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "report/plot/svg.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::report {
 namespace {
@@ -52,7 +52,7 @@ class Drawing {
   }
 
  private:
-  static std::string name_json(const std::string& name) { return json_string(shortened(name, 60)); }
+  static std::string name_json(const std::string& name) { return results::json_string(results::shortened(name, 60)); }
 
   const char* colour_of(size_t k) const {
     return colour(plot_.series[k].colour < 0 ? k : plot_.series[k].colour);
@@ -89,7 +89,7 @@ class Drawing {
         entries.push_back({region.name, faint, region.from == region.to ? dashed : shaded});
     double x = 30, y = legend_row / 2 + 2;
     for (const Entry& entry : entries) {
-      const std::string name = shortened(entry.name, 54);
+      const std::string name = results::shortened(entry.name, 54);
       if (x > 30 && x + 23 + text_width(name) > figure_width) x = 30, y += legend_row;
       svg_.path(fmt::format("M{} {}h{}", px(entry.is_dot ? x + 12 : x), px(y), entry.is_dot ? 0 : 18),
                 entry.stroke, entry.style);
@@ -141,7 +141,7 @@ class Drawing {
       if (a.y == 0 || !y_.shows(a.y) || !x_.shows(a.x) || !x_.shows(b.x)) continue;
       const double height = std::max(base - y_.pixel(a.y), 1.5), width = x_.pixel(b.x) - x_.pixel(a.x);
       svg_.rect(x_.pixel(a.x) + 0.5, base - height, std::max(width - 1, 1.0), height, fill, "",
-                fmt::format("{} to {}: {}", rounded(a.x), rounded(b.x), rounded(a.y, 15)));
+                fmt::format("{} to {}: {}", results::rounded(a.x), results::rounded(b.x), results::rounded(a.y, 15)));
     }
   }
 
@@ -162,7 +162,7 @@ class Drawing {
       else if (here != previous)
         flows.append(drawing ? "" : "M" + previous).append("L").append(here), drawing = true;
       values +=
-          (values.empty() ? "" : ",") + rounded(point.x, x_.digits()) + "," + rounded(point.y, y_.digits());
+          (values.empty() ? "" : ",") + results::rounded(point.x, x_.digits()) + "," + results::rounded(point.y, y_.digits());
       previous = here;
     }
     const bool is_faint = series.style == Style::line_and_dots;

@@ -1,11 +1,11 @@
 #include "report/plot/scale.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
 #include "report/plot/svg.hpp"
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::report {
 namespace {
@@ -58,12 +58,12 @@ double Scale::pixel(double value) const {
 
 std::string Scale::label() const {
   if (offset_ == 0) return axis_.label;
-  return axis_.label + (offset_ > 0 ? " − " : " + ") + typeset(rounded(std::abs(offset_), 15));
+  return axis_.label + (offset_ > 0 ? " − " : " + ") + typeset(results::rounded(std::abs(offset_), 15));
 }
 
 std::string Scale::json() const {
-  return fmt::format("[{},{},{},{},{}]", log_ ? 1 : 0, exact(low_), exact(high_), exact(first_),
-                     exact(last_));
+  return fmt::format("[{},{},{},{},{}]", log_ ? 1 : 0, results::exact(low_), results::exact(high_), results::exact(first_),
+                     results::exact(last_));
 }
 
 std::vector<Tick> Scale::even_ticks(double count) const {
@@ -78,7 +78,7 @@ std::vector<Tick> Scale::even_ticks(double count) const {
     const bool plain = axis_.whole && high < 1e8;
     const int digits = static_cast<int>(std::log10(std::max(std::abs(value) / step, 1.0))) + 2;
     ticks.push_back(
-        {pixel(value + offset_), typeset(plain ? counted(std::llround(value)) : rounded(value, digits))});
+        {pixel(value + offset_), typeset(plain ? results::counted(std::llround(value)) : results::rounded(value, digits))});
   }
   return ticks;
 }
@@ -95,7 +95,7 @@ std::vector<Tick> Scale::decade_ticks(double count) const {
           !shows(value))
         continue;
       if (subdivided || (low_ > -4 && high_ < 5))
-        ticks.push_back({pixel(value), typeset(rounded(value, 1))});
+        ticks.push_back({pixel(value), typeset(results::rounded(value, 1))});
       else
         ticks.push_back({pixel(value), "10", typeset(std::to_string(power))});
     }

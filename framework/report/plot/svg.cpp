@@ -1,11 +1,11 @@
 #include "report/plot/svg.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::report {
 
@@ -17,15 +17,15 @@ const char* colour(size_t index) {
 
 double text_width(std::string_view text) {
   const auto capitals = std::count_if(text.begin(), text.end(), [](char c) { return c >= 'A' && c <= 'Z'; });
-  return 7.4 * static_cast<double>(character_count(text)) + 2.6 * static_cast<double>(capitals);
+  return 7.4 * static_cast<double>(results::character_count(text)) + 2.6 * static_cast<double>(capitals);
 }
 
-std::string px(double value) { return exact(std::round(value * 10) / 10 + 0.0); }
+std::string px(double value) { return results::exact(std::round(value * 10) / 10 + 0.0); }
 
 void Svg::element(std::string_view name, const std::string& attributes, std::string_view tip) {
   body_ += tip.empty() ? fmt::format("<{} {}/>", name, attributes)
                        : fmt::format("<{0} {1}><title>{2}</title></{0}>", name, attributes,
-                                     escaped(shortened(tip, 200)));
+                                     results::escaped(results::shortened(tip, 200)));
 }
 
 void Svg::path(std::string_view d, std::string_view stroke, std::string_view style, std::string_view tip) {
@@ -43,13 +43,13 @@ void Svg::rect(double x, double y, double width, double height, std::string_view
 void Svg::text(double x, double y, std::string_view text, std::string_view anchor, std::string_view style,
                std::string_view exponent) {
   body_ += fmt::format(R"(<text x="{}" y="{}" text-anchor="{}" fill="{}" {}>{})", px(x), px(y + 4.5), anchor,
-                       ink, style, escaped(text));
+                       ink, style, results::escaped(text));
   if (!exponent.empty()) body_ += fmt::format(R"(<tspan dy="-5" font-size="10">{}</tspan>)", exponent);
   body_ += "</text>";
 }
 
 void Svg::upright_text(double x, double y, std::string_view label) {
-  text(x, y, shortened(label, 32), "middle", fmt::format("transform=\"rotate(-90 {} {})\"", px(x), px(y)));
+  text(x, y, results::shortened(label, 32), "middle", fmt::format("transform=\"rotate(-90 {} {})\"", px(x), px(y)));
 }
 
 void Svg::x_axis(const Scale& scale, double left, double right, double top, double bottom) {
@@ -63,7 +63,7 @@ void Svg::x_axis(const Scale& scale, double left, double right, double top, doub
   }
   path(grid, rule);
   path(marks, faint);
-  text((left + right) / 2, bottom + 32, shortened(scale.label(), 48), "middle");
+  text((left + right) / 2, bottom + 32, results::shortened(scale.label(), 48), "middle");
 }
 
 std::string Svg::finish(std::string_view title, double height) const {
@@ -72,7 +72,7 @@ std::string Svg::finish(std::string_view title, double height) const {
       R"(aria-label="{2}" font-family="Helvetica,Arial,sans-serif" font-size="13" stroke-linejoin="round">)"
       R"(<rect width="{0}" height="{1}" fill="{3}"/>{4}</svg>)"
       "\n",
-      px(figure_width), px(height), escaped(shortened(title, 200)), paper, body_);
+      px(figure_width), px(height), results::escaped(results::shortened(title, 200)), paper, body_);
 }
 
 }  // namespace saltus::report

@@ -235,6 +235,38 @@ typedef struct saltus_enclosure {
   int (*guards)(void* self, const saltus_point* p, double t, const double* x, double* lower, double* upper);
 } saltus_enclosure;
 
+/* Which guards apply at p. One that does not has no value and no sign, whatever `guards` writes for it.
+ * Without this extension, a guard that is exactly 1 and does not change nearby does not apply. */
+#define SALTUS_ACTIVITY "saltus.activity/1"
+typedef struct saltus_activity {
+  int (*guards)(void* self, const saltus_point* p, uint8_t* applies);
+} saltus_activity;
+
+/* What it means that the state is in the target set. */
+#define SALTUS_TARGET "saltus.target/1"
+typedef struct saltus_target {
+  /* Called once, where the target set has ended a run. With *met = 0 the run ends as `stalled`, not as
+   * `converged`. The reason is a sentence for the summary, and lives until the next call or destroy. */
+  int (*explain)(void* self, const saltus_point* p, int* met, const char** reason);
+} saltus_target;
+
+/* For a system that remembers more than x and the modes: pending times, a random generator, another tool's
+ * model. Its other functions may read that memory, which changes in these calls alone. Any may be NULL. */
+#define SALTUS_MEMORY "saltus.memory/1"
+typedef struct saltus_memory {
+  /* A run begins at p. An instance may be run several times. */
+  int (*begin)(void* self, const saltus_point* p);
+  /* As saltus_system.jump, but this jump is taken. That function then serves only to try jumps, and if it is
+   * NULL none is tried, so the run cannot go on past Zeno. */
+  int (*take)(void* self, size_t jump, const saltus_point* p, double* x, int32_t* modes);
+  /* A flow has reached p for good: the end of a solver's step, or an event. *stop arrives as 0, and 1 ends
+   * the flow there so that the jump sets are read. */
+  int (*flowed)(void* self, const saltus_point* p, int* stop);
+  /* When a SALTUS_AT jump next comes, beside its declared times. *pending arrives as 0. It is asked after
+   * `begin` and after each `take`, and the jump comes at once if the time is not in the future. */
+  int (*next_time)(void* self, size_t jump, int* pending, double* t);
+} saltus_memory;
+
 /* Guarantees: conditions on the parameters, and the claims about a run that follow from them. */
 #define SALTUS_CERTIFICATE "saltus.certificate/1"
 

@@ -1,4 +1,4 @@
-#include "report/folder.hpp"
+#include "results/folder.hpp"
 
 #include <fcntl.h>
 #include <sys/file.h>
@@ -9,7 +9,7 @@
 #include <cmath>
 #include <utility>
 
-namespace saltus::report {
+namespace saltus::results {
 namespace fs = std::filesystem;
 namespace {
 
@@ -120,4 +120,4 @@ void Folder::commit() {
   fs::remove_all(staging_ / "old", error);
 }
 
-}  // namespace saltus::report
+}  // namespace saltus::results

@@ -1,11 +1,11 @@
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
 
-namespace saltus::report {
+namespace saltus::results {
 namespace {
 
 constexpr std::string_view replacement = "\xEF\xBF\xBD";
@@ -131,4 +131,4 @@ std::string csv_text(std::string_view text) {
   return cell.find_first_of(",;\"\t\r\n") == std::string::npos ? cell : '"' + cell + '"';
 }
 
-}  // namespace saltus::report
+}  // namespace saltus::results

@@ -2,10 +2,10 @@
 #include <nlohmann/json.hpp>
 
 #include "model/error.hpp"
-#include "report/fields.hpp"
-#include "report/stored.hpp"
+#include "results/fields.hpp"
+#include "results/stored.hpp"
 
-namespace saltus::report {
+namespace saltus::results {
 namespace {
 
 using Json = nlohmann::json;
@@ -90,7 +90,7 @@ class Reader {
   }
 
   static size_t count_of(engine::Termination /*any*/) {
-    return static_cast<size_t>(engine::Termination::interrupted) + 1;
+    return static_cast<size_t>(engine::Termination::stalled) + 1;
   }
   template <class Enum>
   static size_t count_of(Enum value) {
@@ -139,4 +139,4 @@ Record read_record(const std::filesystem::path& folder) {
   }
 }
 
-}  // namespace saltus::report
+}  // namespace saltus::results

@@ -4,10 +4,10 @@
 #include <atomic>
 #include <filesystem>
 
-#include "report/record.hpp"
-#include "report/rows.hpp"
+#include "results/record.hpp"
+#include "results/rows.hpp"
 
-namespace saltus::report {
+namespace saltus::results {
 
 // All of the Record but its final state and outputs.
 Record read_record(const std::filesystem::path& folder);
@@ -17,4 +17,4 @@ Record read_record(const std::filesystem::path& folder);
 bool read_rows(const std::filesystem::path& folder, const Record& record, RowSink& sink,
                const std::atomic<bool>& interrupt);
 
-}  // namespace saltus::report
+}  // namespace saltus::results

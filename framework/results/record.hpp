@@ -5,7 +5,7 @@
 
 #include "analysis/findings.hpp"
 
-namespace saltus::report {
+namespace saltus::results {
 
 inline constexpr int64_t result_format = 1;
 
@@ -37,4 +37,4 @@ constexpr bool is_answer(engine::Termination termination) {
 
 std::string to_json(const Record& record);
 
-}  // namespace saltus::report
+}  // namespace saltus::results

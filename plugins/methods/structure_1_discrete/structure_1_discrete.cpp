@@ -1,5 +1,5 @@
 #include "optimisation/discrete_structure.hpp"
-#include "structure_1/law.hpp"
+#include "methods/structure_1/law.hpp"
 
 using namespace saltus::optimisation;
 

@@ -1,4 +1,4 @@
-#include "structure_1/law.hpp"
+#include "methods/structure_1/law.hpp"
 
 using namespace saltus::optimisation;
 

@@ -2,10 +2,10 @@
 #include <cmath>
 #include <span>
 
-#include "report/fields.hpp"
-#include "report/strings.hpp"
+#include "results/fields.hpp"
+#include "results/strings.hpp"
 
-namespace saltus::report {
+namespace saltus::results {
 namespace {
 
 class Writer {
@@ -145,4 +145,4 @@ std::string to_json(const Record& record) {
   return writer.text + '\n';
 }
 
-}  // namespace saltus::report
+}  // namespace saltus::results

@@ -1,10 +1,10 @@
 // Writes trajectory.csv, interpolated.csv and jumps.csv.
 #pragma once
 
-#include "report/folder.hpp"
-#include "report/rows.hpp"
+#include "results/folder.hpp"
+#include "results/rows.hpp"
 
-namespace saltus::report {
+namespace saltus::results {
 
 class CsvWriter : public RowSink {
  public:
@@ -35,4 +35,4 @@ class CsvWriter : public RowSink {
   std::string name_, name_cell_;
 };
 
-}  // namespace saltus::report
+}  // namespace saltus::results

@@ -1,12 +1,12 @@
-#include "report/csv_writer.hpp"
+#include "results/csv_writer.hpp"
 
 #include <bit>
 #include <charconv>
 #include <cmath>
 
-#include "report/strings.hpp"
+#include "results/strings.hpp"
 
-namespace saltus::report {
+namespace saltus::results {
 
 CsvWriter::CsvWriter(const engine::Layout& layout, Folder& folder, bool bounds)
     : trajectory_(folder.create("trajectory.csv")),
@@ -66,4 +66,4 @@ void CsvWriter::jump(const JumpRow& jump) {
   jumps_.write('\n');
 }
 
-}  // namespace saltus::report
+}  // namespace saltus::results

@@ -1,6 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(saltus_expressions STATIC ${sources})
-target_include_directories(saltus_expressions PUBLIC ${PROJECT_SOURCE_DIR}/plugins)
+target_include_directories(saltus_expressions PUBLIC ${PROJECT_SOURCE_DIR}/framework)
 
 # Without Xbyak, Taylor series are interpreted, with the same results.
 find_package(xbyak QUIET)

@@ -3,10 +3,10 @@
 #include <fstream>
 
 #include "model/error.hpp"
-#include "report/stored.hpp"
-#include "report/strings.hpp"
+#include "results/stored.hpp"
+#include "results/strings.hpp"
 
-namespace saltus::report {
+namespace saltus::results {
 namespace {
 
 // One row at a time of a table as CsvWriter writes it.
@@ -167,4 +167,4 @@ bool read_rows(const std::filesystem::path& folder, const Record& record, RowSin
   return !interrupt;
 }
 
-}  // namespace saltus::report
+}  // namespace saltus::results

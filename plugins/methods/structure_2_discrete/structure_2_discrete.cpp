@@ -1,5 +1,5 @@
 #include "optimisation/discrete_structure.hpp"
-#include "structure_2/law.hpp"
+#include "methods/structure_2/law.hpp"
 
 using namespace saltus::optimisation;
 

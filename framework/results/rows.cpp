@@ -1,9 +1,9 @@
-#include "report/rows.hpp"
+#include "results/rows.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-namespace saltus::report {
+namespace saltus::results {
 
 std::vector<std::string> column_names(const engine::Layout& layout) {
   std::vector<std::string> names{"t", "j"};
@@ -122,4 +122,4 @@ void Rows::flush() {
   for (RowSink* sink : sinks_) is_row ? sink->row(row) : sink->interpolated(row);
 }
 
-}  // namespace saltus::report
+}  // namespace saltus::results

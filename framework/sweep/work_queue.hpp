@@ -8,9 +8,9 @@
 namespace saltus::sweep {
 
 // Threads may share one.
-class Ledger {
+class WorkQueue {
  public:
-  virtual ~Ledger() = default;
+  virtual ~WorkQueue() = default;
   // A run that nobody else has; nothing once all are out.
   virtual std::optional<int64_t> take() = 0;
   // A whole line of sweep.csv, which ends in the number of its run.

@@ -8,9 +8,9 @@
 //   io.modes(key, automata)
 #pragma once
 
-#include "report/record.hpp"
+#include "results/record.hpp"
 
-namespace saltus::report {
+namespace saltus::results {
 
 template <class Archive>
 void fields(Archive& io, analysis::HybridTime& place) {
@@ -162,4 +162,4 @@ void fields(Archive& io, Record& record) {
   io("model", record.model);
 }
 
-}  // namespace saltus::report
+}  // namespace saltus::results

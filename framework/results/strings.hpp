@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace saltus::report {
+namespace saltus::results {
 
 // The shortest text that reads back as the same number.
 std::string exact(double value);
@@ -31,4 +31,4 @@ std::string printable(std::string_view text);
 // gains an apostrophe, so dropping one leading apostrophe always restores it.
 std::string csv_text(std::string_view text);
 
-}  // namespace saltus::report
+}  // namespace saltus::results

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-namespace saltus::report {
+namespace saltus::results {
 
 class Descriptor {
  public:
@@ -71,4 +71,4 @@ class Folder {
   std::list<File> files_;
 };
 
-}  // namespace saltus::report
+}  // namespace saltus::results

@@ -1,4 +1,4 @@
-#include "structure_2/law.hpp"
+#include "methods/structure_2/law.hpp"
 
 using namespace saltus::optimisation;
 

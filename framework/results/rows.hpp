@@ -6,7 +6,7 @@
 #include "analysis/certificate.hpp"
 #include "engine/observer.hpp"
 
-namespace saltus::report {
+namespace saltus::results {
 
 // Both kinds of row are valid during the call only.
 struct Row {
@@ -98,4 +98,4 @@ class Rows : public engine::Observer {
   std::vector<double> values_;
 };
 
-}  // namespace saltus::report
+}  // namespace saltus::results
