@@ -6,11 +6,11 @@
 namespace saltus::expressions {
 namespace {
 
-constexpr size_t longest_list = 16;
+constexpr size_t longest_list = 20;
+constexpr size_t most_edits = 3;  // the search branches at each one
 
-bool same_letter(char a, char b) {
-  return std::tolower(static_cast<unsigned char>(a)) == std::tolower(static_cast<unsigned char>(b));
-}
+int folded(char c) { return c == '-' ? '_' : std::tolower(static_cast<unsigned char>(c)); }
+bool same_letter(char a, char b) { return folded(a) == folded(b); }
 
 // Whether so many insertions, deletions, changes and swaps turn a into b, apart from case.
 bool within(size_t edits, std::string_view a, std::string_view b) {
@@ -28,16 +28,28 @@ bool within(size_t edits, std::string_view a, std::string_view b) {
 
 std::string quoted(std::string_view text) { return std::string(1, '\'').append(text).append(1, '\''); }
 
+const std::string_view* nearest_name(std::string_view name, std::span<const std::string_view> known) {
+  for (size_t edits = 0; edits <= std::min(most_edits, (name.size() + 1) / 3); ++edits)
+    for (const std::string_view& other : known)
+      if (within(edits, name, other) || within(edits, name, other.substr(other.rfind('.') + 1)))
+        return &other;
+  return nullptr;
+}
+
+std::string suggestion(std::string_view name, std::span<const std::string_view> known) {
+  if (const std::string_view* near = nearest_name(name, known))
+    return "; did you mean " + quoted(*near) + "?";
+  std::string message;
+  const size_t count = std::min(known.size(), longest_list);
+  for (size_t i = 0; i < count; ++i)
+    message.append(i == 0 ? "; expected " : i + 1 == known.size() ? " or " : ", ").append(quoted(known[i]));
+  if (count < known.size()) message += " or one of " + std::to_string(known.size() - count) + " more";
+  return message;
+}
+
 std::string unknown_name(std::string_view what, std::string_view name,
                          std::span<const std::string_view> known) {
-  std::string message = "unknown " + std::string(what) + " " + quoted(name);
-  for (size_t edits = 0; edits <= std::min<size_t>(2, name.size() / 3); ++edits)
-    for (const std::string_view other : known)
-      if (within(edits, name, other) || within(edits, name, other.substr(other.rfind('.') + 1)))
-        return message + "; did you mean " + quoted(other) + "?";
-  for (size_t i = 0; i < std::min(known.size(), longest_list); ++i)
-    message.append(i == 0 ? "; expected one of: " : ", ").append(known[i]);
-  return known.size() > longest_list ? message + ", ..." : message;
+  return "unknown " + std::string(what) + " " + quoted(name) + suggestion(name, known);
 }
 
 }  // namespace saltus::expressions

@@ -7,6 +7,7 @@
 
 #include "loader/assemble.hpp"
 #include "loader/catalogue.hpp"
+#include "loader/complete.hpp"
 #include "loader/objective.hpp"
 #include "loader/resolve.hpp"
 
@@ -127,10 +128,11 @@ class LoadedModel final : public Loaded {
     const size_t before = context_.refusals();
     std::vector<double> state =
         read_initial(context_, initial, instance.layout().states, instance.defaults());
-    if (!prepared) return;  // it may have more to declare
+    if (!prepared) return check_expressions(model_, context_, instance);  // it may have more to declare
     if (initial != nullptr) refuse_unknown_states(*initial);
     system_ = assemble(instance);
     system_.initial_state = std::move(state);
+    complete(model_, context_, instance, system_.layout.states);
     if (context_.refusals() == before && !lacks_objective)
       start(context_, instance, system_, model_.settings.horizon.start, place_in(model_.document, "initial"));
     check_settings();

@@ -68,7 +68,7 @@ void write_settings(Value& document, const engine::Settings& settings) {
   Value& solver = entry(document, "solver");
   entry(solver, "method") = scalar(model::name(settings.solver.method));
   entry(solver, "rtol") = number(settings.solver.rtol);
-  entry(solver, "atol") = number(settings.solver.atol);
+  if (settings.solver.state_atol.empty()) entry(solver, "atol") = number(settings.solver.atol);
   entry(document, "priority") = scalar(model::name(settings.priority));
   entry(document, "zeno") = scalar(model::name(settings.zeno));
 }

@@ -111,9 +111,10 @@ std::filesystem::path folder_for(std::string_view text, const Value& document) {
 
 }  // namespace
 
-void assign(Value& document, std::string_view path, Value value) {
-  Value& target = Walk(path, value.place, false).from(document);
+void assign(Value& document, std::string_view path, Value value, const Place& path_place) {
+  Value& target = Walk(path, path_place.source ? path_place : value.place, false).from(document);
   target = std::move(value);
+  target.is_assigned = true;
 }
 
 void assign(Value& document, std::string_view assignment) {
@@ -138,6 +139,7 @@ void assign(Value& document, std::string_view assignment) {
     value.kind = Kind::scalar;
     value.text = written;
   }
+  value.is_assigned = true;
   const Place path_place = place(path);
   Walk(path, path_place, true).from(document) = std::move(value);
 }

@@ -110,12 +110,14 @@ std::shared_ptr<const T> Files::once(Cache<T>& cache, const Value& name, Read re
 }
 
 std::shared_ptr<const Matrix> Files::matrix(const Value& value) {
+  if (value.matrix) return value.matrix;
   if (!names_a_file(value)) return std::make_shared<const Matrix>(inline_matrix(value));
   return once(matrices_, value,
               [&](const fs::path& file) { return read_matrix(file, value, Content::matrix); });
 }
 
 std::shared_ptr<const Matrix> Files::vector(const Value& value) {
+  if (value.matrix) return std::make_shared<const Matrix>(as_column(*value.matrix, value.place));
   if (!names_a_file(value))
     return std::make_shared<const Matrix>(as_column(inline_matrix(value), value.place));
   return once(vectors_, value, [&](const fs::path& file) {

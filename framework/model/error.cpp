@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
+#include "expressions/spelling.hpp"
 #include "model/text.hpp"
 
 namespace saltus::model {
 namespace {
 
 constexpr size_t shown_mistakes = 20;
-constexpr size_t shown_names = 20;
 constexpr size_t shown_context = 100;  // bytes on each side of a caret
 
 size_t count_characters(std::string_view text) {
@@ -28,40 +28,16 @@ std::string excerpt(std::string_view line, size_t caret) {
   return shown + (last < line.size() ? "...\n" : "\n") + padding + '^';
 }
 
-char folded(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c == '-' ? '_' : c; }
-
-// Insertions, deletions, changes and swaps of neighbours; case is free.
-size_t edit_distance(std::string_view a, std::string_view b) {
-  const size_t width = b.size() + 1;
-  std::vector<size_t> table((a.size() + 1) * width);
-  const auto d = [&](size_t i, size_t k) -> size_t& { return table[i * width + k]; };
-  const auto same = [&](size_t i, size_t k) { return folded(a[i - 1]) == folded(b[k - 1]); };
-  for (size_t i = 0; i <= a.size(); ++i) d(i, 0) = i;
-  for (size_t k = 0; k <= b.size(); ++k) d(0, k) = k;
-  for (size_t i = 1; i <= a.size(); ++i) {
-    for (size_t k = 1; k <= b.size(); ++k) {
-      d(i, k) = std::min({d(i - 1, k) + 1, d(i, k - 1) + 1, d(i - 1, k - 1) + (same(i, k) ? 0 : 1)});
-      if (i > 1 && k > 1 && same(i, k - 1) && same(i - 1, k))
-        d(i, k) = std::min(d(i, k), d(i - 2, k - 2) + 1);
-    }
-  }
-  return table.back();
+std::vector<std::string_view> views(std::span<const std::string> names) {
+  return {names.begin(), names.end()};
 }
 
 }  // namespace
 
 const std::string* nearest_name(std::string_view name, std::span<const std::string> known) {
-  if (name.size() > 100) return nullptr;
-  const std::string* best = nullptr;
-  size_t to_beat = (name.size() + 1) / 3 + 1;
-  for (const std::string& candidate : known) {
-    if (candidate.size() >= name.size() + to_beat) continue;
-    if (const size_t distance = edit_distance(name, candidate); distance < to_beat) {
-      to_beat = distance;
-      best = &candidate;
-    }
-  }
-  return best;
+  const std::vector<std::string_view> names = views(known);
+  const std::string_view* nearest = expressions::nearest_name(name, names);
+  return nearest != nullptr ? &known[nearest - names.data()] : nullptr;
 }
 
 std::string located(const Place& place, std::string_view message) {
@@ -82,13 +58,7 @@ std::string unknown_name(std::string_view what, std::string_view name, std::span
   const std::string_view key = name.substr(0, name.find_first_of(":="));
   if (key != name && std::find(known.begin(), known.end(), trim(key)) != known.end())
     return message + "; write a colon and a space after " + in_quotes(trim(key));
-  if (const std::string* near = nearest_name(name, known))
-    return message + "; did you mean " + in_quotes(*near) + "?";
-  const size_t count = std::min(known.size(), shown_names);
-  for (size_t i = 0; i < count; ++i)
-    message += (i == 0 ? "; expected " : i + 1 == known.size() ? " or " : ", ") + in_quotes(known[i]);
-  if (count < known.size()) message += " or one of " + std::to_string(known.size() - count) + " more";
-  return message;
+  return message + expressions::suggestion(name, views(known));
 }
 
 void Mistakes::add(const Place& place, std::string_view message) {

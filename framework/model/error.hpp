@@ -23,6 +23,12 @@ struct InputError : std::runtime_error {
   InputError(const Place& place, std::string_view message) : std::runtime_error(located(place, message)) {}
 };
 
+// Something that is allowed, but is unlikely to be what was meant.
+struct Warning {
+  std::string key;      // the path of the key that it is about
+  std::string message;  // with its place
+};
+
 // Gathers independent mistakes, so that one attempt shows them all: the first 20, and a count of the rest.
 class Mistakes {
  public:

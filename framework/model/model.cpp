@@ -5,157 +5,138 @@
 #include <cmath>
 
 #include "model/text.hpp"
+#include "model/tolerances.hpp"
 
 namespace saltus::model {
 namespace {
 
 using Kind = Value::Kind;
-using Names = std::span<const std::string>;
 
 // The spellings follow the order of their enumerations.
-const std::array<std::string, 3> methods{"cvode", "dop853", "taylor"};
+const std::array<std::string, 4> methods{"cvode", "dop853", "taylor", "auto"};
 const std::array<std::string, 2> priorities{"jump", "flow"};
 const std::array<std::string, 2> zeno_policies{"stop", "continue"};
 
 const std::array<std::string, 8> top_keys{"format", "name",   "description", "horizon",
                                           "solver", "output", "priority",    "zeno"};
 const std::array<std::string, 3> horizon_keys{"time", "start", "jumps"};
-const std::array<std::string, 3> solver_keys{"method", "rtol", "atol"};
-const std::array<std::string, 1> output_keys{"every"};
+const std::array<std::string, 4> solver_keys{"method", "rtol", "atol", "max_step"};
+const std::array<std::string, 2> output_keys{"every", "at"};
 
-struct Range {
-  const char* description;
-  bool (*holds)(double);
-};
-constexpr Range any_number{"a number", [](double) { return true; }};
-constexpr Range positive{"a number above 0", [](double x) { return x > 0; }};
 constexpr Range fraction{"a number above 0 and below 1", [](double x) { return x > 0 && x < 1; }};
 constexpr Range count{"a whole number from 0 to 1e18",
                       [](double x) { return x >= 0 && x <= 1e18 && x == std::floor(x); }};
 
-// One map of the model. Each reader gives nothing if its key is absent or wrong, and notes the mistake.
-class Section {
- public:
-  Section(const Value* map, std::string_view name, Mistakes& mistakes)
-      : map_(map), name_(name), mistakes_(mistakes) {}
-
-  const Value* find(std::string_view key) const { return map_ ? map_->find(key) : nullptr; }
-  // False if it is not a map or has an unknown key, either of which explains a key that is missing.
-  bool well_formed() const { return well_formed_; }
-
-  Section section(std::string_view key, Names known, std::string_view example) const {
-    Section section(find(key), key, mistakes_);
-    if (!section.map_ || section.map_->kind == Kind::empty) return section;
-    if (section.map_->kind != Kind::map) {
-      refuse(key, "a map, such as " + std::string(example));
-      section.well_formed_ = false;
-    }
-    for (const Value& own : section.map_->keys) {
-      if (std::find(known.begin(), known.end(), own.text) != known.end()) continue;
-      mistakes_.add(own.place, own.number() ? "a comma ends a value here; write numbers as 1500 or 1.5"
-                                            : unknown_name(std::string(key) + " key", own.text, known));
-      section.well_formed_ = false;
-    }
-    return section;
-  }
-
-  std::optional<double> number(std::string_view key, Range range) const {
-    const Value* value = find(key);
-    if (!value) return std::nullopt;
-    if (const auto x = value->number(); x && range.holds(*x)) return x;
-    refuse(key, range.description);
-    return std::nullopt;
-  }
-
-  // As `number`, but infinity means the same as leaving the key out.
-  std::optional<double> limit(std::string_view key, Range range) const {
-    return is_unlimited(key) ? std::nullopt : number(key, range);
-  }
-  bool is_unlimited(std::string_view key) const {
-    const Value* value = find(key);
-    if (!value) return true;
-    const std::string_view word = std::string_view(value->text).substr(value->text.starts_with('.') ? 1 : 0);
-    return word == "inf" || word == "Inf" || word == "INF";
-  }
-
-  const std::string* text(std::string_view key) const {
-    const Value* value = find(key);
-    if (!value || value->kind == Kind::empty) return nullptr;
-    if (value->kind == Kind::scalar) return &value->text;
-    refuse(key, "text");
-    return nullptr;
-  }
-
-  template <class Enum>
-  void choose(std::string_view key, Names choices, std::string_view what, Enum& chosen) const {
-    const Value* value = find(key);
-    if (!value) return;
-    const auto found = std::find(choices.begin(), choices.end(), value->text);
-    if (found != choices.end()) {
-      chosen = static_cast<Enum>(found - choices.begin());
-    } else if (value->kind == Kind::scalar) {
-      mistakes_.add(value->place, unknown_name(what, value->text, choices));
-    } else {
-      std::string expected;
-      for (const std::string& choice : choices)
-        expected += (expected.empty() ? "" : " or ") + in_quotes(choice);
-      refuse(key, expected);
-    }
-  }
-
-  void refuse(std::string_view key, std::string_view expected) const {
-    const Value& value = *find(key);
-    const std::string path = name_.empty() ? std::string(key) : std::string(name_) + "." + std::string(key);
-    mistakes_.add(value.place,
-                  "'" + path + "' must be " + std::string(expected) + ", but is " + describe(value));
-  }
-
- private:
-  const Value* map_;
-  std::string_view name_;
-  Mistakes& mistakes_;
-  bool well_formed_ = true;
+// The maps that hold settings.
+struct Sections {
+  Sections(const Value& document, Mistakes& mistakes)
+      : top(&document, "", mistakes),
+        horizon(top.section("horizon", horizon_keys, "{time: 10}")),
+        solver(top.section("solver", solver_keys, "{method: cvode}")),
+        output(top.section("output", output_keys, "{every: 0.01}")) {}
+  Section top, horizon, solver, output;
 };
 
-engine::Horizon read_horizon(const Value& document, Mistakes& mistakes) {
-  const Section section = Section(&document, "", mistakes).section("horizon", horizon_keys, "{time: 10}");
+// A time or a duration, for which infinity means the same as leaving the key out.
+double time_limit(const Section& section, std::string_view key, Range range, const Evaluate& evaluate) {
+  if (section.is_unlimited(key)) return engine::forever;
+  return section.number(key, *section.find(key), range, evaluate).value_or(engine::forever);
+}
+
+engine::Horizon read_horizon(const Section& section, const Evaluate& evaluate) {
   engine::Horizon horizon;
   const auto start = section.number("start", any_number);
   horizon.start = start.value_or(horizon.start);
-  horizon.time = section.limit("time", any_number).value_or(horizon.time);
-  if (const auto jumps = section.limit("jumps", count)) horizon.jumps = static_cast<int64_t>(*jumps);
+  horizon.time = time_limit(section, "time", any_number, evaluate);
+  if (!section.is_unlimited("jumps"))
+    if (const auto jumps = section.number("jumps", count)) horizon.jumps = static_cast<int64_t>(*jumps);
 
   const Value* given_start = section.find("start");
   if (horizon.time < horizon.start && (start || !given_start)) {
     section.refuse("time", "an end time no earlier than the start, " + (start ? given_start->text : "0"));
     horizon.time = horizon.start;
   }
-  if (section.well_formed() && section.is_unlimited("time") && section.is_unlimited("jumps")) {
-    const Value* given = document.find("horizon");
-    mistakes.add(
-        given ? given->place : document.place,
-        "the run has no end: give 'horizon' a 'time' or a number of 'jumps', as in horizon: {time: 10}");
-  }
   return horizon;
 }
 
-engine::SolverSettings read_solver(const Section& top) {
-  const Section section = top.section("solver", solver_keys, "{method: cvode}");
+bool is_for_each_state(const Value* atol) {
+  return atol != nullptr && (atol->kind == Kind::map || atol->kind == Kind::list);
+}
+
+engine::SolverSettings read_solver(const Section& section, const Evaluate& evaluate) {
   engine::SolverSettings solver;
   section.choose("method", methods, "solver method", solver.method);
   solver.rtol = section.number("rtol", fraction).value_or(solver.rtol);
-  solver.atol = section.number("atol", positive).value_or(solver.atol);
+  if (!is_for_each_state(section.find("atol")))
+    solver.atol = section.number("atol", positive).value_or(solver.atol);
+  solver.max_step = time_limit(section, "max_step", positive, evaluate);
   return solver;
 }
 
-std::optional<double> read_output(const Section& top, const engine::Horizon& horizon) {
-  const Section section = top.section("output", output_keys, "{every: 0.01}");
-  const auto every = section.number("every", positive);
+// Whether a duration is long enough to move the clock at every time of the run.
+bool check_duration(const Section& section, std::string_view key, double duration,
+                    const engine::Horizon& horizon) {
   const double latest =
       std::max(std::abs(horizon.start), std::isinf(horizon.time) ? 0 : std::abs(horizon.time));
-  if (!every || *every >= latest * std::numeric_limits<double>::epsilon()) return every;
-  section.refuse("every", "large enough to tell times apart over the whole horizon");
-  return std::nullopt;
+  if (duration >= latest * std::numeric_limits<double>::epsilon()) return true;
+  section.refuse(key, "large enough to tell times apart over the whole horizon");
+  return false;
+}
+
+std::optional<double> read_output_period(const Section& section, const engine::Horizon& horizon,
+                                         const Evaluate& evaluate) {
+  const Value* given = section.find("every");
+  const auto every = given ? section.number("every", *given, positive, evaluate) : std::nullopt;
+  return every && check_duration(section, "every", *every, horizon) ? every : std::nullopt;
+}
+
+std::vector<double> read_output_times(const Section& section, const engine::Horizon& horizon,
+                                      const Evaluate& evaluate) {
+  const Value* given = section.find("at");
+  if (given == nullptr) return {};
+  const std::span<const Value> items = given->kind == Kind::list ? given->items : std::span(given, 1);
+  if (items.empty()) section.refuse("at", "one time or more");
+  std::vector<double> times;
+  for (const Value& item : items) {
+    const auto time = section.number("at", item, {"a list of times", any_number.holds}, evaluate);
+    if (time && *time < horizon.start)
+      section.refuse("at", item, "no earlier than the start");
+    else if (time)
+      times.push_back(*time);
+  }
+  std::sort(times.begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end()), times.end());
+  return times;
+}
+
+void read_settings(Model& model, const Evaluate& evaluate, Mistakes& mistakes) {
+  const Sections sections(model.document, mistakes);
+  engine::Settings& settings = model.settings;
+  settings.horizon = read_horizon(sections.horizon, evaluate);
+  if (sections.horizon.well_formed() && sections.horizon.is_unlimited("time") &&
+      sections.horizon.is_unlimited("jumps")) {
+    const Value* given = model.document.find("horizon");
+    mistakes.add(
+        given ? given->place : model.document.place,
+        "the run has no end: give 'horizon' a 'time' or a number of 'jumps', as in horizon: {time: 10}");
+  }
+  settings.solver = read_solver(sections.solver, evaluate);
+  check_duration(sections.solver, "max_step", settings.solver.max_step, settings.horizon);
+  model.output_every = read_output_period(sections.output, settings.horizon, evaluate);
+  model.output_at = read_output_times(sections.output, settings.horizon, evaluate);
+  if (const Value* at = sections.output.find("at"); at && sections.output.find("every"))
+    mistakes.add(at->place, "'output' takes either 'every' or 'at', but has both");
+  sections.top.choose("priority", priorities, "priority", settings.priority);
+  sections.top.choose("zeno", zeno_policies, "zeno policy", settings.zeno);
+}
+
+void warn_of_late_output(Model& model) {
+  const std::vector<double>& times = model.output_at;
+  const auto late = times.end() - std::upper_bound(times.begin(), times.end(), model.settings.horizon.time);
+  if (late == 0) return;
+  const std::string message =
+      "the run ends before " + std::to_string(late) + " of these times, so they get no rows";
+  model.warnings.push_back({"output.at", located(model.document.find("output")->find("at")->place, message)});
 }
 
 std::string default_name(const Value& document) {
@@ -185,12 +166,20 @@ Model read_model(Value document, Mistakes& mistakes) {
   top.text("description");
   const std::string* name = top.text("name");
   model.name = name ? *name : default_name(model.document);
-  model.settings.horizon = read_horizon(model.document, mistakes);
-  model.settings.solver = read_solver(top);
-  model.output_every = read_output(top, model.settings.horizon);
-  top.choose("priority", priorities, "priority", model.settings.priority);
-  top.choose("zeno", zeno_policies, "zeno policy", model.settings.zeno);
+  read_settings(
+      model, [](const Value& /*expression*/) { return std::nullopt; }, mistakes);
   return model;
+}
+
+void complete(Model& model, const Evaluate& evaluate, std::span<const engine::Variable> states,
+              Mistakes& mistakes) {
+  // Reading again finds the earlier mistakes again, and Mistakes keeps each once.
+  read_settings(model, evaluate, mistakes);
+  const Value* solver = model.document.find("solver");
+  if (const Value* atol = solver ? solver->find("atol") : nullptr; is_for_each_state(atol))
+    model.settings.solver.state_atol =
+        read_state_tolerances(*atol, states, model.settings.solver.atol, mistakes);
+  warn_of_late_output(model);
 }
 
 std::string_view name(engine::Method method) { return methods.at(static_cast<size_t>(method)); }

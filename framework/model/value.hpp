@@ -21,6 +21,8 @@ struct Place {
   size_t offset = 0;                     // bytes into the text
 };
 
+struct Matrix;
+
 struct Value {
   enum class Kind { empty, scalar, list, map };
   Kind kind = Kind::empty;
@@ -28,6 +30,8 @@ struct Value {
   std::vector<Value> keys;   // a map's, in the file's order and without duplicates
   std::vector<Value> items;  // a list's items or a map's values
   Place place;
+  bool is_assigned = false;              // `assign` put it here
+  std::shared_ptr<const Matrix> matrix;  // data in memory, in place of the file that a scalar names
 
   // A map's value, or null. It searches the keys one by one.
   const Value* find(std::string_view key) const;
@@ -43,8 +47,8 @@ Value parse_document(Source source);
 // Changes or adds one key, given as "KEY.PATH=VALUE". A path picks from a list as `x[2]`, `x.2` or
 // `jumps.NAME`.
 void assign(Value& document, std::string_view assignment);
-// The same with no parsing. New keys and mistakes take the value's place.
-void assign(Value& document, std::string_view path, Value value);
+// The same with no parsing. New keys and mistakes take the path's place, or else the value's.
+void assign(Value& document, std::string_view path, Value value, const Place& path_place = {});
 
 // What a message calls a value that it did not expect: "'abc'", "a list", "a map" or "nothing".
 std::string describe(const Value& value);

@@ -10,6 +10,7 @@
 #include "expressions/derivative.hpp"
 #include "expressions/enclosure.hpp"
 #include "expressions/series.hpp"
+#include "expressions/symbols_extension.hpp"
 
 namespace saltus::equations {
 namespace {
@@ -40,19 +41,19 @@ bool are_affine(const Graph& graph, std::span<const Surface> surfaces) {
 
 class Equations : public System {
  public:
-  explicit Equations(saltus_host* host) : System(host) {
-    Document document(host);
-    model_ = read_model(document,
-                        {section("parameters", "named constants"),
-                         section("initial", "the states, in order, with their initial values"),
-                         section("define", "named expressions, which are also the outputs"),
-                         section("flow", "the rate of each state that changes"),
-                         section("flow_set", "the condition under which the state may flow"),
-                         section("jumps", "a list of jumps, each with a trigger"),
-                         section("modes", "named modes, each with its own flow, flow_set and jumps"),
-                         section("start", "the first mode"),
-                         section("components", "named parts, each with these same keys or from a file")});
-    if (document.has_mistakes()) throw Reported{};
+  explicit Equations(saltus_host* host) : System(host), document_(host) {
+    components_ = read_components(
+        document_, {section("parameters", "named constants"),
+                    section("initial", "the states, in order, with their initial values"),
+                    section("define", "named expressions, which are also the outputs"),
+                    section("flow", "the rate of each state that changes"),
+                    section("flow_set", "the condition under which the state may flow"),
+                    section("jumps", "a list of jumps, each with a trigger"),
+                    section("modes", "named modes, each with its own flow, flow_set and jumps"),
+                    section("start", "the first mode"),
+                    section("components", "named parts, each with these same keys or from a file")});
+    read_model(document_, components_, symbols_.emplace(document_, components_, model_), model_);
+    if (document_.has_mistakes()) throw Reported{};
   }
 
   void prepare() override {
@@ -107,6 +108,8 @@ class Equations : public System {
   const void* extension(std::string_view name) override {
     static constexpr saltus_series series{expand};
     static constexpr saltus_enclosure enclosure{enclose};
+    static constexpr SymbolsExtension symbols{evaluate, is_used};
+    if (name == SymbolsExtension::name) return &symbols;
     if (name == SALTUS_SERIES) return &series;
     if (name != SALTUS_ENCLOSURE || are_affine(model_.graph, guards_.surfaces)) return nullptr;
     enclosure_.emplace(guard_values_);
@@ -169,7 +172,24 @@ class Equations : public System {
     return 0;
   }
 
+  static int evaluate(void* self, const saltus_node* expression, double* value) {
+    Equations& s = *static_cast<Equations*>(self);
+    return detail::contain(s.host(), [&] {
+      const std::optional<double> found =
+          s.symbols_->constant(expression, s.components_.all.front(), "a time");
+      if (!found) throw Reported{};
+      *value = *found;
+    });
+  }
+
+  static bool is_used(void* self, const saltus_node* value) {
+    return static_cast<Equations*>(self)->symbols_->is_used(value);
+  }
+
+  Document document_;
+  Components components_;
   Model model_;
+  std::optional<Symbols> symbols_;
   Guards guards_;
   std::vector<uint32_t> mode_counts_;
   Tape flow_, guard_values_, outputs_;

@@ -17,10 +17,10 @@ constexpr std::array<std::string_view, 3> mode_keys{"flow", "flow_set", "jumps"}
 
 class Reader {
  public:
-  Reader(Document& document, const Components& components, Model& model)
+  Reader(Document& document, const Components& components, Symbols& symbols, Model& model)
       : document_(document),
         model_(model),
-        symbols_(document, components, model),
+        symbols_(symbols),
         labels_(document, model),
         movers_(model.states.size()) {
     read(components.all.front());
@@ -250,17 +250,15 @@ class Reader {
 
   Document& document_;
   Model& model_;
-  Symbols symbols_;
+  Symbols& symbols_;
   Labels labels_;
   std::vector<const Component*> movers_;  // for each state, the component that gives its flow
 };
 
 }  // namespace
 
-Model read_model(Document& document, const Sections& sections) {
-  Model model;
-  const Reader reader(document, read_components(document, sections), model);
-  return model;
+void read_model(Document& document, const Components& components, Symbols& symbols, Model& model) {
+  const Reader reader(document, components, symbols, model);
 }
 
 }  // namespace saltus::equations

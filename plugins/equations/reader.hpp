@@ -3,10 +3,11 @@
 
 #include "equations/components.hpp"
 #include "equations/model.hpp"
+#include "equations/symbols.hpp"
 
 namespace saltus::equations {
 
-// The result is of no use if the document then has mistakes.
-Model read_model(Document& document, const Sections& sections);
+// Adds the modes, flows and jumps. The model is of no use if the document then has mistakes.
+void read_model(Document& document, const Components& components, Symbols& symbols, Model& model);
 
 }  // namespace saltus::equations

@@ -152,9 +152,22 @@ void Symbols::evaluate(Symbol& symbol) {
 
 Symbols::Symbol* Symbols::find_symbol(std::string_view name, const Component& scope) {
   for (const Component* component = &scope; component != nullptr; component = component->parent)
-    if (const auto known = index_.find(component->qualified(name)); known != index_.end())
+    if (const auto known = index_.find(component->qualified(name)); known != index_.end()) {
+      symbols_[known->second].is_used = true;
       return &symbols_[known->second];
+    }
   return nullptr;
+}
+
+bool Symbols::is_used(Tree value) const {
+  // Components that are made from one text share its nodes.
+  bool is_declared = false;
+  for (const Symbol& symbol : symbols_) {
+    if (symbol.text != value) continue;
+    if (symbol.is_used) return true;
+    is_declared = true;
+  }
+  return !is_declared;
 }
 
 void Symbols::report_unknown(Tree place, size_t offset, std::string_view name, const Component& scope,

@@ -21,6 +21,8 @@ class Symbols {
   std::optional<Id> condition(Tree text, const Component& scope, std::string_view owner);
   std::optional<double> constant(Tree text, const Component& scope, std::string_view owner);
   std::optional<uint32_t> state(Tree name, const Component& scope);
+  // False if this is the value of a parameter or a state that nothing has named so far.
+  bool is_used(Tree value) const;
 
  private:
   enum class Kind { parameter, state, definition };
@@ -33,6 +35,7 @@ class Symbols {
     bool is_set_from_outside = false;
     Progress progress = Progress::waiting;
     Expression value{zero, Type::unknown};
+    bool is_used = false;
   };
   class Lookup;
 

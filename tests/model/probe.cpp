@@ -1,5 +1,6 @@
 // Prints what the readers make of a file, after a line "====" that parts it from the log.
 //   model_probe matrix|vector|table FILE    model_probe yaml|settings FILE [KEY=VALUE...]
+//   model_probe completed FILE [KEY=VALUE...]    as if its states were h, x[2], cell[0].v and cell[1].v
 //   model_probe caret FILE TEXT             points at TEXT in the value of the first key
 #include <algorithm>
 #include <charconv>
@@ -81,9 +82,13 @@ Value probe(std::string_view job, const char* file, std::span<char*> more) {
   for (const char* assignment : more) assign(document, assignment);
   if (job == "yaml") return document;
   Mistakes mistakes;
-  const Model model = read_model(std::move(document), mistakes);
+  Model model = read_model(std::move(document), mistakes);
+  const std::vector<saltus::engine::Variable> states{
+      {"h", "", 0}, {"x", "", 1, 2, true}, {"cell[0].v", "", 3}, {"cell[1].v", "", 4}};
+  if (job == "completed") complete(model, {}, states, mistakes);
   mistakes.throw_if_any();
-  return shown(model);
+  if (job == "settings") return shown(model);
+  return map({{"atol", list(model.settings.solver.state_atol)}, {"at", list(model.output_at)}});
 }
 
 // A host program may set any locale, and not every machine has a German one installed.

@@ -43,7 +43,8 @@ def test_every_example_fits():
     "change",
     [
         {"flwo": {}},
-        {"horizon": {"time": "soon"}},
+        {"horizon": {"jumps": "many"}},
+        {"output": {"every": 1, "at": [0]}},
         {"solver": {"method": "euler"}},
         {"solver": {"rtol": 0}},
         {"priority": "both"},
