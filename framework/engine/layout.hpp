@@ -22,7 +22,10 @@ struct Variable {
 
 struct Guard {
   std::string name;
-  bool is_switch = false;
+  bool is_switch = false;  // the flow or another guard reads its sign
+  bool is_gate = false;    // a switch on which the flow does not depend
+
+  bool is_branch() const { return is_switch && !is_gate; }
 };
 
 // See saltus_jump.
@@ -33,6 +36,7 @@ struct Jump {
   std::vector<double> times;
   bool stops = false;
   int32_t label = 0, automaton = -1, from = -1, to = -1;
+  bool urgent = false;  // it does not wait under Priority::flow, even if its trigger is a set
   bool silent = false;  // the plugin's own bookkeeping: it leaves j alone, and no observer sees it
 };
 

@@ -24,6 +24,9 @@ struct System {
   saltus_derivatives derivatives{};
   saltus_series series{};
   saltus_enclosure enclosure{};
+  saltus_pulses pulses{};
+  saltus_sparsity sparsity{};
+  saltus_diagnosis diagnosis{};
   saltus_activity activity{};
   saltus_target target{};
   saltus_memory memory{};

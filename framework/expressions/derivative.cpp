@@ -12,6 +12,7 @@ Id tangent(Graph& g, Id id, const std::vector<Id>& tangents) {
     case Op::negate:
     case Op::add:
     case Op::subtract: return g.make(node.op, da, db);
+    case Op::snap: return da;
     case Op::select: return g.make(Op::select, a, db, tangents[c]);
     case Op::min: return g.make(Op::select, g.make(Op::less_equal, a, b), da, db);
     case Op::max: return g.make(Op::select, g.make(Op::less_equal, b, a), da, db);

@@ -69,6 +69,8 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::divide: return holds_zero(b) ? anything : corners(Op::divide, a, b);
     case Op::square: return monotone(Op::square, magnitude(a));
     case Op::select: return !is_point(a) ? hull(b, c) : a.lower == 1 ? b : c;
+    case Op::snap: return a;
+    case Op::magnitude:
     case Op::abs: return magnitude(a);
     case Op::min:
     case Op::max: return corners(op, a, b);
@@ -83,6 +85,7 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::tanh:
     case Op::sign:
     case Op::floor:
+    case Op::wrap:
     case Op::cell: return monotone(op, a, b.lower);
     case Op::sin: return wave(op, a, pi / 2, 2 * pi);
     case Op::cos: return wave(op, a, 0, 2 * pi);

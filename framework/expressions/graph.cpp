@@ -16,10 +16,6 @@ size_t hash(const Node& node) {
   return h >> 32;
 }
 
-bool has_restricted_domain(Op op) {
-  return op == Op::sqrt || op == Op::log || op == Op::asin || op == Op::acos || op == Op::power;
-}
-
 }  // namespace
 
 Graph::Graph() : table_(128, no_id) {
@@ -54,6 +50,7 @@ Id Graph::simplified(Op op, Id a, Id b, Id c) {
   switch (op) {
     case Op::negate:
     case Op::negation: return nodes_[a].op == op ? nodes_[a].in[0] : no_id;
+    case Op::sqrt: return nodes_[a].op == Op::square ? make(Op::abs, nodes_[a].in[0]) : no_id;
     case Op::add: return sum(a, b);
     case Op::subtract: return difference(a, b);
     case Op::multiply: return product(a, b);

@@ -16,12 +16,15 @@ enum class Op : uint8_t {
   // One.
   negate, square, sqrt, exp, log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, sin_pi, cos_pi,
   abs, sign, floor, negation,
+  magnitude,  // abs, for error bounds: it is no branch, and has no derivative
   // Two.
   add, subtract, multiply, divide, power, atan2, min, max, less, less_equal, equal, conjunction, disjunction,
   chain,  // a slope times a tangent: 0 where the tangent is 0, even if the slope is not finite
   cell,   // floor(a), continued about half a unit past each end of the cells in which sin(pi a) has the sign b
+  wrap,   // what continues the angle a about a quarter turn past its cut, from the half plane with the sign b
   // Three.
-  select
+  select,
+  snap    // b if a is past b by no more than c, in the direction of c; else a
 };
 // clang-format on
 
@@ -30,8 +33,13 @@ constexpr bool is_comparison(Op op) { return op == Op::less || op == Op::less_eq
 // Its value or its slope has a step.
 constexpr bool is_branch(Op op) {
   return is_comparison(op) || op == Op::abs || op == Op::sign || op == Op::floor || op == Op::min ||
-         op == Op::max;
+         op == Op::max || op == Op::atan2;
 }
+constexpr bool has_restricted_domain(Op op) {
+  return op == Op::sqrt || op == Op::log || op == Op::asin || op == Op::acos || op == Op::power;
+}
+// It is constant along a flow, as far as series and derivatives go.
+constexpr bool is_locally_constant(Op op) { return op == Op::cell || op == Op::wrap || op == Op::magnitude; }
 
 inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 
@@ -46,6 +54,18 @@ inline double cell(double x, double sign) {
   if (sign == 0) return std::round(x);
   const double shifted = x + 0.4773;  // no simple fraction, so that no step ends on the join
   return sign > 0 ? 2 * std::floor(shifted / 2) : 2 * std::floor((shifted - 1) / 2) + 1;
+}
+
+inline double wrap(double angle, double sign) {
+  constexpr double join = 1.5;  // about a quarter turn, and no simple fraction of one
+  if (sign >= 0) return angle < -join ? 2 * std::numbers::pi : 0;
+  return angle > join ? -2 * std::numbers::pi : 0;
+}
+
+inline double snap(double x, double edge, double reach) {
+  return std::isfinite(reach) && (reach < 0 ? x < edge && x >= edge + reach : x > edge && x <= edge + reach)
+             ? edge
+             : x;
 }
 
 // Conditions are 0 or 1. NaN spreads, except from an operand that `and`, `or` or `if` does not need.
@@ -67,6 +87,7 @@ inline double cell(double x, double sign) {
     case Op::tanh: return std::tanh(a);
     case Op::sin_pi: return sin_pi(a);
     case Op::cos_pi: return sin_pi(a + 0.5);
+    case Op::magnitude:
     case Op::abs: return std::abs(a);
     case Op::sign: return a > 0 ? 1 : a < 0 ? -1 : a;
     case Op::floor: return std::floor(a);
@@ -86,6 +107,8 @@ inline double cell(double x, double sign) {
     case Op::disjunction: return a == 0 ? b : a;
     case Op::chain: return b == 0 ? 0 : a * b;
     case Op::cell: return cell(a, b);
+    case Op::wrap: return wrap(a, b);
+    case Op::snap: return snap(a, b, c);
     case Op::select: return a == 1 ? b : a == 0 ? c : undefined;
     default: return undefined;
   }

@@ -118,8 +118,11 @@ class Parser {
   Expression signed_power() {
     if (accept("-")) return {graph_.make(Op::negate, nested(&Parser::signed_power).id)};
     if (accept("+")) return {nested(&Parser::signed_power).id};
+    const size_t begin = next_.begin;
     const Expression base = primary();
-    return accept("^") ? Expression{graph_.make(Op::power, base.id, nested(&Parser::signed_power).id)} : base;
+    if (!accept("^")) return base;
+    const Id exponent = nested(&Parser::signed_power).id;
+    return {noted(graph_.make(Op::power, base.id, exponent), begin)};
   }
 
   Expression primary() {
@@ -210,7 +213,8 @@ class Parser {
   }
 
   Id noted(Id id, size_t begin) {
-    if (is_branch(graph_[id].op)) scope_.branch(id, text_.substr(begin, taken_ - begin));
+    if (is_branch(graph_[id].op) || has_restricted_domain(graph_[id].op))
+      scope_.branch(id, text_.substr(begin, taken_ - begin));
     return id;
   }
 

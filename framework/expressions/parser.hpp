@@ -20,7 +20,7 @@ class Scope {
   virtual ~Scope() = default;
   // For a name that it does not know, it throws SyntaxError, or notes the mistake and returns Type::unknown.
   virtual Expression lookup(std::string_view name, size_t offset) = 0;
-  // Told the text of each comparison, abs, sign, min, max and floor.
+  // Told the text of each branch, and of each function with a restricted domain.
   virtual void branch(Id /*node*/, std::string_view /*text*/) {}
 };
 

@@ -78,7 +78,8 @@ class Planner {
     for (Id id = facts_.size(); id < g_.size(); ++id) {
       const Node node = g_[id];
       bool moves = node.op == Op::time || (node.op == Op::variable && flowing_[node.in[0]]);
-      for (const Id operand : node.operands()) moves |= facts_[operand].moves && node.op != Op::cell;
+      for (const Id operand : node.operands())
+        moves |= facts_[operand].moves && !is_locally_constant(node.op);
       facts_.push_back({moves});
     }
   }
@@ -127,6 +128,7 @@ class Planner {
     switch (i.op) {
       case Op::variable: return known_row(i.to, first_variable_row + i.a);
       case Op::time: return known_row(i.to, time_row);
+      case Op::snap:
       case Op::abs:
       case Op::min:
       case Op::max: return taken(i.a, false);

@@ -6,6 +6,7 @@
 
 #include "equations/guards.hpp"
 #include "equations/jumps.hpp"
+#include "equations/pulses.hpp"
 #include "equations/reader.hpp"
 #include "expressions/derivative.hpp"
 #include "expressions/enclosure.hpp"
@@ -59,7 +60,8 @@ class Equations : public System {
   void prepare() override {
     if (model_.states.empty())
       refuse("initial", "the model has no states: declare them under 'initial', or name a 'plugin'");
-    guards_ = extract_guards(model_);
+    written_flows_ = model_.flows;
+    guards_ = extract_guards(model_, {host()->rtol, host()->atol});
     mode_counts_ = model_.mode_counts();
     flow_ = Tape(model_.graph, model_.flows, mode_counts_);
     guard_values_ = Tape(model_.graph, guards_.assignments, mode_counts_);
@@ -110,7 +112,16 @@ class Equations : public System {
     static constexpr saltus_enclosure enclosure{enclose};
     static constexpr SymbolsExtension symbols{evaluate, is_used};
     if (name == SymbolsExtension::name) return &symbols;
+    static constexpr saltus_activity activity{find_active_guards};
+    static constexpr saltus_diagnosis diagnosis{diagnose};
     if (name == SALTUS_SERIES) return &series;
+    if (name == SALTUS_ACTIVITY) return &activity;
+    if (name == SALTUS_DIAGNOSIS) return &diagnosis;
+    if (name == SALTUS_PULSES) {
+      pulses_.emplace(model_);
+      pulse_table_ = {pulses_->count(), bound_pulses};
+      return pulses_->count() > 0 ? &pulse_table_ : nullptr;
+    }
     if (name != SALTUS_ENCLOSURE || are_affine(model_.graph, guards_.surfaces)) return nullptr;
     enclosure_.emplace(guard_values_);
     return &enclosure;
@@ -125,7 +136,9 @@ class Equations : public System {
     for (const State& own : model_.states) state(own.name.c_str(), own.initial, "");
     for (const std::string& name : model_.output_names) output(name.c_str(), "");
     for (const Surface& surface : guards_.surfaces)
-      guard(surface.name.c_str(), surface.is_switch ? SALTUS_SWITCH : 0);
+      guard(surface.name.c_str(), !surface.is_switch   ? 0
+                                  : surface.flow_reads ? SALTUS_SWITCH
+                                                       : SALTUS_SWITCH | SALTUS_GATE);
     for (const Automaton& own : model_.automata)
       host()->automaton(host(), own.name.c_str(), own.modes.data(), own.modes.size());
     for (const auto& [k, stops] : jumps_.declared()) {
@@ -186,10 +199,32 @@ class Equations : public System {
     return static_cast<Equations*>(self)->symbols_->is_used(value);
   }
 
+  static int bound_pulses(void* self, const saltus_point* p, double t, const double* x, double* upper) {
+    static_cast<Equations*>(self)->pulses_->bound(inputs_at(*p), t, x, upper);
+    return 0;
+  }
+
+  static int find_active_guards(void* self, const saltus_point* p, uint8_t* applies) {
+    Equations& s = *static_cast<Equations*>(self);
+    return detail::contain(s.host(), [&] {
+      if (!s.activity_) s.activity_.emplace(s.model_, s.guards_);
+      s.activity_->find(inputs_at(*p), applies);
+    });
+  }
+
+  static int diagnose(void* self, const saltus_point* p, const char** reason) {
+    Equations& s = *static_cast<Equations*>(self);
+    return detail::contain(s.host(), [&] {
+      if (const char* text = culprit(s.model_, s.written_flows_, inputs_at(*p)))
+        *reason = (s.diagnosis_ = std::string(text) + " is outside its domain").c_str();
+    });
+  }
+
   Document document_;
   Components components_;
   Model model_;
   std::optional<Symbols> symbols_;
+  std::vector<Assignment> written_flows_;  // with their own branches
   Guards guards_;
   std::vector<uint32_t> mode_counts_;
   Tape flow_, guard_values_, outputs_;
@@ -198,6 +233,10 @@ class Equations : public System {
   std::optional<Tape> flow_derivative_, guard_derivatives_;
   std::optional<Enclosure> enclosure_;
   std::optional<Series> series_;
+  std::optional<Activity> activity_;
+  std::optional<Pulses> pulses_;
+  saltus_pulses pulse_table_{};
+  std::string diagnosis_;
 };
 
 }  // namespace

@@ -2,115 +2,15 @@
 
 #include <algorithm>
 
-#include "expressions/enclosure.hpp"
+#include "equations/branches.hpp"
 
 namespace saltus::equations {
 namespace {
 
-// A branch changes where `level` is zero. Its own quantity is `level` or, if reversed, the negative of that.
-struct Crossing {
-  Id level;
-  bool reversed;
-};
-
-// Gives a < b, b >= a, min(a, b), abs(b - a) and the like the same level.
-Crossing crossing_of(Graph& g, Id branch) {
-  const Node node = g[branch];
-  if (node.op == Op::floor) return {g.make(Op::sin_pi, node.in[0]), false};
-  Crossing crossing{g.make(Op::subtract, node.in[0], node.in[1]), false};
-  for (;; crossing.reversed = !crossing.reversed) {
-    const Node level = g[crossing.level];
-    if (level.op == Op::negate)
-      crossing.level = level.in[0];
-    else if (level.op == Op::subtract && (g.is_constant(level.in[0]) || level.in[0] > level.in[1]))
-      crossing.level = g.make(Op::subtract, level.in[1], level.in[0]);
-    else
-      return crossing;
-  }
-}
-
-// The branch `op` of a and b, given the sign of its level.
-Id by_sign(Graph& g, Op op, Id a, Id b, Id sign, bool reversed) {
-  const auto below = [&](Op test) { return reversed ? g.make(test, zero, sign) : g.make(test, sign, zero); };
-  switch (op) {
-    case Op::abs: return g.make(Op::select, below(Op::less), g.make(Op::negate, a), a);
-    case Op::sign: return reversed ? g.make(Op::negate, sign) : sign;
-    case Op::floor: return g.make(Op::cell, a, sign);
-    case Op::min: return g.make(Op::select, below(Op::less), a, b);
-    case Op::max: return g.make(Op::select, below(Op::less), b, a);
-    default: return below(op);
-  }
-}
-
-// A table by id that grows with the graph.
-class Table {
- public:
-  explicit Table(Id blank) : blank_(blank) {}
-  Id& operator[](Id id) {
-    if (id >= entries_.size()) entries_.resize(2 * size_t{id} + 64, blank_);
-    return entries_[id];
-  }
-
- private:
-  Id blank_;
-  std::vector<Id> entries_;
-};
-
-// Copies expressions, with each branch decided by a sign that the caller supplies.
-class Rewriter {
- public:
-  explicit Rewriter(Graph& graph) : g_(graph), walk_(graph), ranges_(graph) {}
-
-  Id copy(Id id) { return g_[id].branches ? copies_[id] : id; }
-
-  // sign_of(branch, level, copy of the level) gives the sign, or no_id to keep the branch.
-  template <class SignOf>
-  Id rewrite(Id root, SignOf sign_of) {
-    const auto branches = [&](Id id) { return g_[id].branches; };
-    walk_.from(root, branches, [&](Id id) {
-      const Node node = g_[id];
-      const Id a = copy(node.in[0]), b = copy(node.in[1]);
-      Id result = no_id;
-      if (is_branch(node.op)) {
-        const Crossing crossing = crossing_of(g_, id);
-        Id own = node.op == Op::floor ? g_.make(Op::sin_pi, a) : g_.make(Op::subtract, a, b);
-        if (crossing.reversed) own = negative(own);
-        if (const Id sign = sign_of(id, crossing.level, own); sign != no_id)
-          result = by_sign(g_, node.op, a, b, sign, crossing.reversed);
-      }
-      if (result == no_id) result = g_.make(node.op, in_domain(node, a), b, copy(node.in[2]));
-      copies_[id] = result;
-    });
-    return copy(root);
-  }
-
- private:
-  // sqrt(abs(x)) is defined everywhere, but a held branch goes on past its surface. So where the branches
-  // keep an operand in its domain, its copy is brought back there.
-  Id in_domain(const Node& node, Id operand) {
-    if (operand == node.in[0]) return operand;
-    if (node.op == Op::sqrt || node.op == Op::log || node.op == Op::power)
-      return ranges_.of(node.in[0]).lower >= 0 ? g_.make(Op::abs, operand) : operand;
-    if (node.op != Op::asin && node.op != Op::acos) return operand;
-    const Interval range = ranges_.of(node.in[0]);
-    if (range.upper <= 1) operand = g_.make(Op::min, operand, one);
-    return range.lower >= -1 ? g_.make(Op::max, operand, g_.constant(-1)) : operand;
-  }
-
-  Id negative(Id id) {
-    const Node node = g_[id];
-    return node.op == Op::subtract ? g_.make(Op::subtract, node.in[1], node.in[0]) : g_.make(Op::negate, id);
-  }
-
-  Graph& g_;
-  Walk walk_;
-  Ranges ranges_;
-  Table copies_{no_id};
-};
-
 class Extractor {
  public:
-  explicit Extractor(Model& model) : model_(model), g_(model.graph), held_(g_), walk_(g_) {}
+  Extractor(Model& model, Accuracy accuracy)
+      : model_(model), g_(model.graph), domains_(model, accuracy), held_(g_, domains_), walk_(g_) {}
 
   Guards run() {
     for (Assignment& flow : model_.flows) hold(flow.value, flow.mode);
@@ -127,7 +27,13 @@ class Extractor {
       first = last;
     }
     mark_switches();
-    rewrite_outputs();
+    // An output agrees with the flow about each switch, also while the state slides along it.
+    Rewriter outputs(g_, domains_), resets(g_, domains_);
+    Table switches = where_guards_apply(true), all = where_guards_apply(false);
+    for (Assignment& output : model_.outputs) share_signs(output.value, outputs, switches);
+    // A reset agrees with the condition that made its jump due.
+    for (Transition& jump : model_.jumps)
+      for (Assignment& reset : jump.resets) share_signs(reset.value, resets, all);
     return std::move(guards_);
   }
 
@@ -195,37 +101,53 @@ class Extractor {
   }
 
   void mark_switches() {
-    const auto mark = [&](Id id) {
-      if (g_[id].op == Op::held_sign) guards_.surfaces[g_[id].in[0]].is_switch = true;
+    std::vector<std::vector<Id>> reads(guards_.surfaces.size());
+    for (const Assignment& guard : guards_.assignments)
+      reads[guard.target].insert(reads[guard.target].end(), {guard.value, guard.condition});
+    std::vector<Id> pending;
+    const auto mark = [&](bool from_flow) {
+      while (!pending.empty()) {
+        const Id root = pending.back();
+        pending.pop_back();
+        walk_.from(root, [&](Id id) {
+          if (g_[id].op != Op::held_sign) return;
+          const Id guard = g_[id].in[0];
+          guards_.surfaces[guard].is_switch = true;
+          guards_.surfaces[guard].flow_reads = from_flow;
+          pending.insert(pending.end(), reads[guard].begin(), reads[guard].end());
+        });
+      }
     };
     walk_.forget();
-    for (const Assignment& flow : model_.flows) walk_.from(flow.value, mark);
-    for (const Assignment& guard : guards_.assignments)
-      for (const Id root : {guard.value, guard.condition}) walk_.from(root, mark);
+    for (const Assignment& flow : model_.flows) pending.push_back(flow.value);
+    mark(true);
+    for (const std::vector<Id>& roots : reads) pending.insert(pending.end(), roots.begin(), roots.end());
+    mark(false);
   }
 
-  // An output agrees with the flow about each switch that applies, also while the state slides along it.
-  void rewrite_outputs() {
+  Table where_guards_apply(bool switches_only) {
     Table applies(zero);
     for (const Assignment& guard : guards_.assignments) {
-      if (!guards_.surfaces[guard.target].is_switch) continue;
+      if (switches_only && !guards_.surfaces[guard.target].is_switch) continue;
       const Id in_mode =
           guard.mode.automaton < 0 ? one : g_.input(Op::in_mode, guard.mode.automaton, guard.mode.index);
       const Id here = g_.make(Op::conjunction, in_mode, guard.condition);
       applies[guard.target] = g_.make(Op::disjunction, applies[guard.target], here);
     }
-    Rewriter rewriter(g_);
-    for (Assignment& output : model_.outputs) {
-      output.value = rewriter.rewrite(output.value, [&](Id, Id level, Id value) {
-        const Id guard = guard_of_level_[level];
-        if (guard == no_id || applies[guard] == zero) return no_id;
-        return g_.make(Op::select, applies[guard], g_.input(Op::held_sign, guard), g_.make(Op::sign, value));
-      });
-    }
+    return applies;
+  }
+
+  void share_signs(Id& root, Rewriter& rewriter, Table& applies) {
+    root = rewriter.rewrite(root, [&](Id, Id level, Id value) {
+      const Id guard = guard_of_level_[level];
+      if (guard == no_id || applies[guard] == zero) return no_id;
+      return g_.make(Op::select, applies[guard], g_.input(Op::held_sign, guard), g_.make(Op::sign, value));
+    });
   }
 
   Model& model_;
   Graph& g_;
+  Domains domains_;
   Rewriter held_;
   Walk walk_;
   Guards guards_;
@@ -236,6 +158,18 @@ class Extractor {
 
 }  // namespace
 
-Guards extract_guards(Model& model) { return Extractor(model).run(); }
+Guards extract_guards(Model& model, Accuracy accuracy) { return Extractor(model, accuracy).run(); }
+
+Activity::Activity(const Model& model, const Guards& guards) : found_(guards.surfaces.size()) {
+  std::vector<Assignment> marks = guards.assignments;
+  for (Assignment& mark : marks) mark.value = one;
+  tape_ = Tape(model.graph, std::move(marks), model.mode_counts());
+}
+
+void Activity::find(const Inputs& at, uint8_t* applies) {
+  std::fill(found_.begin(), found_.end(), 0);
+  tape_.run(at, found_.data());
+  for (size_t i = 0; i < found_.size(); ++i) applies[i] = found_[i] == 1;
+}
 
 }  // namespace saltus::equations

@@ -48,7 +48,7 @@ struct Model {
   std::vector<Automaton> automata;
   std::vector<Transition> jumps;
   std::vector<Label> labels;
-  std::unordered_map<Id, std::string> branch_names;  // where each branch was first written
+  std::unordered_map<Id, std::string> branch_names;  // where each branch, root or power was first written
 
   std::vector<uint32_t> mode_counts() const {
     std::vector<uint32_t> counts(automata.size());

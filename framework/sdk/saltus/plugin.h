@@ -114,8 +114,9 @@ typedef struct saltus_variable {
 } saltus_variable;
 
 /* A switch is a guard whose sign the flow or another guard reads. The host restarts the solver where it
- * changes, and slides along it where both sides push towards it. */
-enum { SALTUS_SWITCH = 1 };
+ * changes, and slides along it where both sides push towards it. SALTUS_GATE, beside it, promises that the
+ * flow does not depend on the sign, not even through other guards, so a change is no change of branch. */
+enum { SALTUS_SWITCH = 1, SALTUS_GATE = 2 };
 
 enum { SALTUS_WHEN, SALTUS_RISING, SALTUS_FALLING, SALTUS_CROSSING, SALTUS_AT, SALTUS_EVERY };
 
@@ -235,8 +236,30 @@ typedef struct saltus_enclosure {
   int (*guards)(void* self, const saltus_point* p, double t, const double* x, double* lower, double* upper);
 } saltus_enclosure;
 
+/* Terms of the flow that can be negligible at both ends of a step and large between them. Each has a height:
+ * about half the logarithm of its size. No step passes over a point where one is higher, by more than 1, than
+ * at both of its ends. `heights` bounds them from above over the box with opposite corners p and (t, x). */
+#define SALTUS_PULSES "saltus.pulses/1"
+typedef struct saltus_pulses {
+  size_t count;
+  int (*heights)(void* self, const saltus_point* p, double t, const double* x, double* upper);
+} saltus_pulses;
+
+/* Which states each rate reads, in any mode, as compressed rows. Both stay NULL if that is not known. */
+#define SALTUS_SPARSITY "saltus.sparsity/1"
+typedef struct saltus_sparsity {
+  int (*pattern)(void* self, const int32_t** row_starts, const int32_t** columns);
+} saltus_sparsity;
+
+/* A run has failed at p, or could not get past it. *reason arrives as NULL, and may be set to a sentence that
+ * names the cause. It lives until the next call or destroy. */
+#define SALTUS_DIAGNOSIS "saltus.diagnosis/1"
+typedef struct saltus_diagnosis {
+  int (*explain)(void* self, const saltus_point* p, const char** reason);
+} saltus_diagnosis;
+
 /* Which guards apply at p. One that does not has no value and no sign, whatever `guards` writes for it.
- * Without this extension, a guard that is exactly 1 and does not change nearby does not apply. */
+ * Without this extension, a guard does not apply while it is the constant 1 that a change of mode made it. */
 #define SALTUS_ACTIVITY "saltus.activity/1"
 typedef struct saltus_activity {
   int (*guards)(void* self, const saltus_point* p, uint8_t* applies);
