@@ -16,6 +16,8 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+# With CMAKE_UNITY_BUILD, as ./run sets it, a target is one unit, so that its headers are compiled once.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
@@ -42,6 +44,11 @@ function(saltus_add_folders)
     add_subdirectory(${folder})
   endforeach()
 endfunction()
+
+# Everything that is installed. A build may have made only part of it, so installing first builds the rest.
+add_custom_target(saltus_product)
+install(CODE "execute_process(COMMAND \"${CMAKE_COMMAND}\" --build \"${PROJECT_BINARY_DIR}\" --target saltus_product
+                              COMMAND_ERROR_IS_FATAL ANY)")
 
 add_subdirectory(framework)
 add_subdirectory(plugins)

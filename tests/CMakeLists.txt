@@ -1,6 +1,13 @@
 find_package(doctest REQUIRED)
 # The system's interpreter comes first: it is the one that sees the distribution's pytest and SciPy.
-find_program(SALTUS_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
+find_program(SALTUS_TEST_PYTHON python3 HINTS /usr/bin)
+set(CMAKE_UNITY_BUILD OFF)
+
+# ./run alone uses these, so the tests' build sees that they link.
+if(NOT SALTUS_SANITIZE)
+  add_custom_target(test_single_commands ALL)
+  add_dependencies(test_single_commands saltus_single_commands)
+endif()
 
 add_library(test_main OBJECT main.cpp)
 target_link_libraries(test_main PUBLIC doctest::doctest)

@@ -1,6 +1,11 @@
 # The installed tree. Its folders are fixed, because each part finds the others by a relative path.
 include(CMakePackageConfigHelpers)
 
+add_dependencies(saltus_product saltus simulate saltus_library saltus_plugins)
+if(TARGET saltus-import-sbml)
+  add_dependencies(saltus_product saltus-import-sbml)
+endif()
+
 set_target_properties(saltus PROPERTIES EXPORT_NAME program)
 set_target_properties(saltus_sdk PROPERTIES EXPORT_NAME sdk)
 set_target_properties(saltus_library PROPERTIES EXPORT_NAME saltus)

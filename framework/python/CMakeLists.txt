@@ -7,9 +7,10 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(spdlog REQUIRED)
 
+set(CMAKE_UNITY_BUILD OFF)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 nanobind_add_module(saltus_python NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
-target_link_libraries(saltus_python PRIVATE saltus_simulation saltus_sweep spdlog::spdlog)
+target_link_libraries(saltus_python PRIVATE saltus_simulation saltus_compare saltus_sweep spdlog::spdlog)
 target_compile_definitions(saltus_python PRIVATE SALTUS_VERSION="${PROJECT_VERSION}")
 set_target_properties(saltus_python PROPERTIES OUTPUT_NAME engine)
 # One folder down, like the program, so that the shipped plugins are at ../lib/saltus.

@@ -75,8 +75,15 @@ void check(int code, const char* call) {
 
 Owned<SUNContext> make_context() {
   SUNContext context = nullptr;
+#if SUNDIALS_VERSION_MAJOR >= 7
+  check(SUNContext_Create(SUN_COMM_NULL, &context), "SUNContext_Create");
+  auto owned = own(context);
+  check(SUNContext_ClearErrHandlers(context), "SUNContext_ClearErrHandlers");
+  return owned;
+#else
   check(SUNContext_Create(nullptr, &context), "SUNContext_Create");
   return own(context);
+#endif
 }
 
 Owned<N_Vector> make_vector(size_t size, SUNContext context) {
@@ -92,6 +99,14 @@ Owned<N_Vector> make_vector(size_t size, SUNContext context) {
   return vector;
 }
 
-void silence(void* cvode) { check(CVodeSetErrFile(cvode, nullptr), "CVodeSetErrFile"); }
+void silence(void* cvode) {
+#if SUNDIALS_VERSION_MAJOR >= 7
+  // Errors go to the context, which has no handler. These two warnings would go to standard output.
+  check(CVodeSetMaxHnilWarns(cvode, -1), "CVodeSetMaxHnilWarns");
+  check(CVodeSetNoInactiveRootWarn(cvode), "CVodeSetNoInactiveRootWarn");
+#else
+  check(CVodeSetErrFile(cvode, nullptr), "CVodeSetErrFile");
+#endif
+}
 
 }  // namespace saltus::solvers::sundials

@@ -1,10 +1,11 @@
-// Owners of SUNDIALS objects. What SUNDIALS 7 renames is confined to this header and its source.
+// Owners of SUNDIALS objects. What differs between SUNDIALS 6 and 7 is confined to this header and its source.
 #pragma once
 
 #include <cvode/cvode.h>
 #include <nvector/nvector_serial.h>
 
 #include <memory>
+#include <new>
 #include <type_traits>
 
 namespace saltus::solvers::sundials {
