@@ -29,11 +29,6 @@ const char* broken_rule(double value, uint32_t flags) {
   return nullptr;
 }
 
-template <class T>
-const T* data_or_null(const std::vector<T>& values) {
-  return values.empty() ? nullptr : values.data();
-}
-
 }  // namespace
 
 Arguments::Arguments(Context& context, const model::Value* owner, const char* key, const char* what)
@@ -117,14 +112,7 @@ void Arguments::read_data(Argument& argument) {
       if (const char* rule = broken_rule(value, rules))
         return context_.refuse(argument.given->place,
                                "every element of '" + argument.parameter.name + "' must be " + rule);
-  for (const std::string& name : data->column_names) argument.column_names.push_back(name.c_str());
-  argument.view.matrix = {data->rows,
-                          data->columns,
-                          data->values.data(),
-                          data_or_null(data->row_starts),
-                          data_or_null(data->column_indices),
-                          data_or_null(argument.column_names),
-                          data_or_null(data->labels)};
+  argument.view.matrix = *context_.view(data);
 }
 
 void Arguments::expected(const Argument& argument, const std::string& what) {

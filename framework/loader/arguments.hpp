@@ -20,7 +20,6 @@ struct Argument {
   Parameter parameter;
   const model::Value* given = nullptr;
   saltus_argument view{};
-  std::vector<const char*> column_names;
 };
 
 class Arguments {

@@ -97,6 +97,9 @@ engine::System assemble(Instance& instance) {
     look_up(instance, SALTUS_SERIES, system.series);
     look_up(instance, SALTUS_ENCLOSURE, system.enclosure);
     look_up(instance, SALTUS_ACTIVITY, system.activity);
+    look_up(instance, SALTUS_PULSES, system.pulses);
+    look_up(instance, SALTUS_SPARSITY, system.sparsity);
+    look_up(instance, SALTUS_DIAGNOSIS, system.diagnosis);
     look_up(instance, SALTUS_TARGET, system.target);
     look_up(instance, SALTUS_MEMORY, system.memory);
     look_up(instance, SALTUS_CERTIFICATE, system.certificate);

@@ -23,6 +23,11 @@ int32_t node_kind(Value::Kind kind) {
   }
 }
 
+template <class T>
+const T* data_or_null(const std::vector<T>& values) {
+  return values.empty() ? nullptr : values.data();
+}
+
 }  // namespace
 
 // Breadth first, so that each node's keys and items lie side by side.
@@ -87,6 +92,20 @@ const model::Matrix* Context::data(const Value& value, bool as_vector) {
     refuse(error);
     return nullptr;
   }
+}
+
+const saltus_matrix* Context::view(const model::Matrix* data) {
+  if (data == nullptr) return nullptr;
+  auto& [matrix, names] = matrices_.emplace_back();
+  for (const std::string& name : data->column_names) names.push_back(name.c_str());
+  matrix = {data->rows,
+            data->columns,
+            data->values.data(),
+            data_or_null(data->row_starts),
+            data_or_null(data->column_indices),
+            data_or_null(names),
+            data_or_null(data->labels)};
+  return &matrix;
 }
 
 void Context::refuse(const model::InputError& error) {

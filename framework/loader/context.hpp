@@ -24,6 +24,8 @@ class Context {
   // These return null after a refusal.
   const saltus_node* document(const model::Value& path);
   const model::Matrix* data(const model::Value& value, bool as_vector);
+  // What plugins see of the result of `data`.
+  const saltus_matrix* view(const model::Matrix* data);
 
   void refuse(const model::Place& place, std::string_view why) { refuse(model::InputError(place, why)); }
   void refuse(const model::InputError& error);
@@ -43,7 +45,12 @@ class Context {
     std::vector<saltus_node> nodes;
     std::vector<const model::Value*> values;  // one for each node
   };
+  struct MatrixView {
+    saltus_matrix matrix;
+    std::vector<const char*> column_names;
+  };
   std::list<Tree> trees_;
+  std::list<MatrixView> matrices_;
   std::vector<std::shared_ptr<const void>> held_;
   size_t refusals_ = 0;
 };

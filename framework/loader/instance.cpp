@@ -16,10 +16,12 @@ void append(std::vector<engine::Variable>& all, const saltus_variable& v) {
                  v.lower, v.upper, v.decay_rate});
 }
 
-engine::Jump copy(const saltus_jump& from) {
+engine::Jump copy_of(const saltus_jump& from, uint32_t flags) {
   engine::Jump to{text(from.name), from.trigger,   from.guard, {},     from.stops != 0,
                   from.label,      from.automaton, from.from,  from.to};
   if (from.times != nullptr) to.times.assign(from.times, from.times + from.time_count);
+  to.silent = (flags & SALTUS_SILENT) != 0;
+  to.urgent = (flags & SALTUS_URGENT) != 0;
   return to;
 }
 
@@ -50,15 +52,27 @@ saltus_host Instance::table(const Setup& setup) {
   };
   host.output = [](saltus_host* h, const saltus_variable* output) { append(of(h).layout_.outputs, *output); };
   host.guard = [](saltus_host* h, const char* name, uint32_t flags) {
-    of(h).layout_.guards.push_back({text(name), (flags & SALTUS_SWITCH) != 0});
+    of(h).layout_.guards.push_back({text(name), (flags & SALTUS_SWITCH) != 0, (flags & SALTUS_GATE) != 0});
   };
-  host.jump = [](saltus_host* h, const saltus_jump* jump) { of(h).layout_.jumps.push_back(copy(*jump)); };
+  host.jump = [](saltus_host* h, const saltus_jump* jump) {
+    of(h).layout_.jumps.push_back(copy_of(*jump, 0));
+  };
   host.automaton = [](saltus_host* h, const char* name, const char* const* modes, size_t count) {
     engine::Automaton& automaton = of(h).layout_.automata.emplace_back(engine::Automaton{text(name)});
     std::transform(modes, modes + count, std::back_inserter(automaton.modes), text);
   };
   host.counter = [](saltus_host* h, const char* name, const uint64_t* count) {
     if (count != nullptr) of(h).layout_.counters.push_back({text(name), count});
+  };
+  host.hidden_state = [](saltus_host* h, double initial) { of(h).hidden_states_.push_back(initial); };
+  host.flagged_jump = [](saltus_host* h, const saltus_jump* jump, uint32_t flags) {
+    of(h).layout_.jumps.push_back(copy_of(*jump, flags));
+  };
+  host.data = [](saltus_host* h, const saltus_node* node, const char* /*column*/) -> const saltus_matrix* {
+    if (const model::Value* value = of(h).context_.value(node))
+      return of(h).context_.view(of(h).context_.data(*value, false));
+    of(h).fault("data needs a node of the model");
+    return nullptr;
   };
   return host;
 }

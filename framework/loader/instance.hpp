@@ -47,6 +47,7 @@ class Instance : private saltus_host {
   engine::Layout& layout() { return layout_; }
   // The declared initial value of each state.
   const std::vector<double>& defaults() const { return defaults_; }
+  const std::vector<double>& hidden_states() const { return hidden_states_; }
   bool uses_objective() const { return uses_objective_; }
 
  private:
@@ -60,7 +61,7 @@ class Instance : private saltus_host {
   Setup setup_;
   Arguments arguments_;
   engine::Layout layout_;
-  std::vector<double> defaults_;
+  std::vector<double> defaults_, hidden_states_;
   void* self_ = nullptr;
   bool valid_ = false, uses_objective_ = false;
 };

@@ -131,6 +131,7 @@ class LoadedModel final : public Loaded {
     if (!prepared) return check_expressions(model_, context_, instance);  // it may have more to declare
     if (initial != nullptr) refuse_unknown_states(*initial);
     system_ = assemble(instance);
+    state.insert(state.end(), instance.hidden_states().begin(), instance.hidden_states().end());
     system_.initial_state = std::move(state);
     complete(model_, context_, instance, system_.layout.states);
     if (context_.refusals() == before && !lacks_objective)

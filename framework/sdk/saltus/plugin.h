@@ -73,9 +73,11 @@ typedef struct saltus_parameter {
   const char* help;
   int32_t type;
   uint32_t flags;
-  double default_number;      /* NaN: none */
-  const char* default_text;   /* NULL: none */
-  const char* const* choices; /* ends with NULL; or NULL */
+  double default_number;    /* NaN: none */
+  const char* default_text; /* NULL: none */
+  /* Ends with NULL; or NULL. For a matrix, the only columns of a table that need hold numbers: the others may
+   * then read as NaN. */
+  const char* const* choices;
 } saltus_parameter;
 
 /* What the model gave, else the default, else a placeholder: NaN, "" and a matrix with no rows. */
@@ -132,6 +134,10 @@ typedef struct saltus_jump {
   int32_t automaton; /* where it belongs, or -1; this and the next two are for reports */
   int32_t from, to;  /* modes; -1 is any mode, and no change */
 } saltus_jump;
+
+/* A silent jump is the plugin's own bookkeeping: it leaves j alone and is in no result. An urgent SALTUS_WHEN
+ * jump does not wait under `priority: flow`. */
+enum { SALTUS_SILENT = 1, SALTUS_URGENT = 2 };
 
 /* Each function must give the same answer whenever it is given the same point. Any may be NULL. */
 typedef struct saltus_system {
@@ -196,6 +202,19 @@ struct saltus_host {
   void (*automaton)(saltus_host* host, const char* name, const char* const* modes, size_t count);
   /* A count that the plugin keeps until destroy, such as "gradient_evaluations". */
   void (*counter)(saltus_host* host, const char* name, const uint64_t* count);
+
+  /* Older hosts end here, so check `size` before calling the rest. */
+  /* A state that is in no result. These follow all other states in x, in the order of their declaration. */
+  void (*hidden_state)(saltus_host* host, double initial);
+  /* As `jump`, with SALTUS_SILENT or SALTUS_URGENT. */
+  void (*flagged_jump)(saltus_host* host, const saltus_jump* jump, uint32_t flags);
+  /* The numbers that a node lists, or those of the data file that it names. If `column` is not NULL, only the
+   * column of that name need hold numbers. NULL after an error. */
+  const saltus_matrix* (*data)(saltus_host* host, const saltus_node* node, const char* column);
+  /* The absolute path of the file that a scalar names, relative to its own file. NULL after an error. */
+  const char* (*path)(saltus_host* host, const saltus_node* scalar);
+  /* The table of an extension of the model's objective, and the `self` for it; or NULL. */
+  const void* (*objective_extension)(saltus_host* host, const char* name, void** self);
 };
 
 typedef struct saltus_plugin {
@@ -245,7 +264,9 @@ typedef struct saltus_pulses {
   int (*heights)(void* self, const saltus_point* p, double t, const double* x, double* upper);
 } saltus_pulses;
 
-/* Which states each rate reads, in any mode, as compressed rows. Both stay NULL if that is not known. */
+/* Which states each rate reads, in any mode, as compressed rows with ascending columns. Hidden states
+ * count. It is asked for only if the system is large and stiff, and the arrays live until destroy. Both stay
+ * NULL if they are not known. */
 #define SALTUS_SPARSITY "saltus.sparsity/1"
 typedef struct saltus_sparsity {
   int (*pattern)(void* self, const int32_t** row_starts, const int32_t** columns);
@@ -264,6 +285,22 @@ typedef struct saltus_diagnosis {
 typedef struct saltus_activity {
   int (*guards)(void* self, const saltus_point* p, uint8_t* applies);
 } saltus_activity;
+
+/* Settings for a model that leaves them out. The values arrive as NaN, and may stay so. Either may be NULL.
+ */
+#define SALTUS_DEFAULTS "saltus.defaults/1"
+typedef struct saltus_defaults {
+  int (*experiment)(void* self, double* start, double* end, double* rtol);
+  /* The typical size of each element of the states, by which `atol` is scaled. It is asked after `start`. */
+  int (*nominals)(void* self, double* x);
+} saltus_defaults;
+
+/* For an objective that fits a model to data: writes that model's coefficients at x, one for each variable.
+ */
+#define SALTUS_COEFFICIENTS "saltus.coefficients/1"
+typedef struct saltus_coefficients {
+  int (*at)(void* self, const double* x, double* coefficients);
+} saltus_coefficients;
 
 /* What it means that the state is in the target set. */
 #define SALTUS_TARGET "saltus.target/1"
