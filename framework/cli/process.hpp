@@ -15,7 +15,8 @@ struct Listing {
 const std::vector<Listing>& commands();
 
 // Runs `body` with the log on standard error and the signals handled. An exception, or standard output that
-// could not be written, becomes a message and a status.
+// could not be written, becomes a message and a status. If a signal asked for a stop, it does not return, but
+// raises that signal again once `body` has ended.
 Status supervise(const std::function<Status()>& body);
 
 }  // namespace saltus::cli

@@ -76,7 +76,7 @@ def assert_whole(folder, termination):
 def test_a_signal_leaves_whole_files(under_way, tmp_path, number):
     run = under_way(tmp_path / "out")
     run.send_signal(number)
-    assert run.wait() == 130
+    assert run.wait() == -number
     assert_whole(tmp_path / "out", "interrupted")
 
 

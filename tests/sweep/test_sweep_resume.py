@@ -12,8 +12,8 @@ FRAGILE = BUILD / "tests/plugins/fragile.so"
 needs_fragile = pytest.mark.skipif(not FRAGILE.exists(), reason="the test plugins are not built")
 
 
-@pytest.mark.parametrize(("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
-def test_a_stopped_sweep_resumes_to_the_same_files(tmp_path, how, status):
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_a_stopped_sweep_resumes_to_the_same_files(tmp_path, how):
     clock = Sweeper(tmp_path, CLOCK)
     rates = [str(1 + k**3 % 500) for k in range(400)]
     rates[300] = ENDLESS  # so that the sweep cannot finish before the signal
@@ -21,7 +21,7 @@ def test_a_stopped_sweep_resumes_to_the_same_files(tmp_path, how, status):
     clock.rows(*flags, "--timeout", 1)
     whole = clock.files()
     shutil.rmtree(clock.out)
-    assert clock.stop(flags, lambda: clock.lines() > 100, how) == status
+    assert clock.stop(flags, lambda: clock.lines() > 100, how) == -how
     assert 100 < clock.lines() <= 301
     assert whole["sweep.csv"].startswith(clock.csv.read_bytes())
     clock.rows(*flags, "--timeout", 1, "--resume")
