@@ -37,14 +37,16 @@ class SystemTests {
         time_scale_(std::min(horizon.time - horizon.start, 1.0)),
         start_{horizon.start, system.initial_state, system.initial_modes,
                std::vector<int8_t>(layout_.guards.size()), std::vector<uint8_t>(layout_.jumps.size())} {
-    const auto state = [this](size_t i) { return "'" + element_name(layout_.states, i) + "'"; };
+    const auto state = [this](size_t i) {
+      return i < layout_.state_size() ? "'" + element_name(layout_.states, i) + "'" : "a hidden state";
+    };
     const auto output = [this](size_t i) { return "'" + element_name(layout_.outputs, i) + "'"; };
     const auto guard = [this](size_t i) { return "'" + layout_.guards[i].name + "'"; };
     guards_ = {{"guards", layout_.guards.size(), guard},
                system.functions.guards,
                system.derivatives.guards,
                "the guards' derivative"};
-    flow_ = {{"flow", layout_.state_size(), state},
+    flow_ = {{"flow", start_.x.size(), state},
              system.functions.flow,
              system.derivatives.flow,
              "the flow's derivative"};
@@ -52,6 +54,8 @@ class SystemTests {
   }
 
   void run() {
+    if (const saltus_point p = start_.view(); system_.memory.begin != nullptr)
+      system_.check(system_.memory.begin(system_.self, &p));
     settle(start_);
     at_start();
     for (int k = 0; k < 3; ++k) near_start(start_.modes, "");
@@ -94,9 +98,20 @@ class SystemTests {
         flows = false;
         test_reset(k);
       }
-    examination_.require_finite(guards_.function, call(guards_, start_));
+    test_guards();
     if (flows) examination_.require_finite(flow_.function, call(flow_, start_));
     test_outputs();
+  }
+
+  // One that does not apply may have any value.
+  void test_guards() {
+    Numbers z = call(guards_, start_);
+    std::vector<uint8_t> applies(z.size(), 1);
+    if (const saltus_point p = start_.view(); system_.activity.guards != nullptr)
+      system_.check(system_.activity.guards(system_.self, &p, applies.data()));
+    for (size_t k = 0; k < z.size(); ++k)
+      if (applies[k] == 0) z[k] = 1;
+    examination_.require_finite(guards_.function, z);
   }
 
   // One that is singular at the start alone, like a damping r/t, is no mistake.

@@ -63,8 +63,15 @@ def test_a_sound_plugin_passes_every_test(check):
 def test_a_mistake_is_found(check, model, message):
     done = check(model)
     assert done.returncode == 2
-    assert "FAILED" in done.stdout
+    assert "FAILED" in done.stdout and "valid" not in done.stdout
     assert message in done.stderr
+
+
+@pytest.mark.parametrize("mode", ["first", "second"])
+def test_a_guard_that_is_not_written_is_found(check, mode):
+    done = check({"plugin": str(PLUGINS / "forgetful.so"), "parameters": {"mode": mode}})
+    assert done.returncode == 2 and "guards does not write 'ceiling'" in done.stderr
+    assert done.stdout.startswith("model: the model fails 1 test with 'forgetful'\n")
 
 
 @pytest.mark.parametrize(

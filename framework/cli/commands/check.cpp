@@ -1,10 +1,12 @@
 // saltus check MODEL
 #include "check/check.hpp"
 
+#include <algorithm>
 #include <iostream>
 
 #include "cli/model_arguments.hpp"
 #include "report/text.hpp"
+#include "results/strings.hpp"
 #include "simulation/simulate.hpp"
 
 namespace saltus::cli {
@@ -16,10 +18,16 @@ class Check : public Command {
   Status run() override {
     loader::Loader loader(model_.loading);
     const std::unique_ptr<loader::Loaded> loaded = loader.load(model_.document());
-    std::cout << loaded->model().name << ": the model is valid for '" << loaded->plugin_name() << "'\n";
+    const std::vector<check::Test> tests = check::examine(*loaded);
+    const auto failures = std::count_if(tests.begin(), tests.end(),
+                                        [](const check::Test& test) { return !test.mistakes.empty(); });
+    std::cout << results::printable(loaded->model().name) << ": "
+              << (failures == 0 ? "the model is valid for '"
+                                : "the model fails " + results::counted(failures, "test") + " with '")
+              << loaded->plugin_name() << "'\n";
 
     std::string mistakes;
-    for (const check::Test& test : check::examine(*loaded)) {
+    for (const check::Test& test : tests) {
       std::cout << (test.mistakes.empty() ? "  ok      " : "  FAILED  ") << test.claim << '\n';
       for (const std::string& mistake : test.mistakes) mistakes += "\n" + model_.path + ": " + mistake;
     }
