@@ -20,7 +20,6 @@ namespace saltus::model {
 namespace {
 
 using Kind = Value::Kind;
-constexpr size_t npos = std::string_view::npos;
 constexpr const char* no_tags =
     "a value cannot start with '!', which marks a YAML tag; write 'not', or use quotes";
 
@@ -51,11 +50,12 @@ void refuse_endless_brackets(const Place& start) {
 std::string with_plain_spaces(std::string_view text) {
   constexpr std::string_view no_break = "\u00A0", before = "\n :,{[-", after = "\n }]#";
   std::string plain;
-  for (size_t at = 0; (at = text.find(no_break)) != npos;) {
+  for (size_t at = 0; (at = text.find(no_break)) != std::string_view::npos;) {
     plain += text.substr(0, at);
     text.remove_prefix(at + no_break.size());
-    const bool separates =
-        plain.empty() || text.empty() || before.find(plain.back()) != npos || after.find(text[0]) != npos;
+    const bool separates = plain.empty() || text.empty() ||
+                           before.find(plain.back()) != std::string_view::npos ||
+                           after.find(text[0]) != std::string_view::npos;
     plain += separates ? " " : no_break;
   }
   return plain.append(text);
@@ -127,7 +127,7 @@ class Builder final : public YAML::EventHandler {
     } else if (!open_.empty() && open_.back().value.kind == Kind::map) {
       const Value& key = open_.back().value.keys.back();
       value.place = key.place;  // the mark is that of whatever comes next
-      if (!in_brackets() && text_.find(':', key.place.offset) == npos)
+      if (!in_brackets() && text_.find(':', key.place.offset) == std::string_view::npos)
         mistakes_.add(key.place, "expected a colon and a space after the key");
     }
     add(std::move(value), anchor);
@@ -137,7 +137,7 @@ class Builder final : public YAML::EventHandler {
                 const std::string& text) override {
     Value value{.kind = Kind::scalar, .text = text, .place = content(mark, tag)};
     if (first_written(value) == '"' || first_written(value) == '\'') check_quoted(value);
-    if (tag == "?" && in_brackets() && text.find('(') != npos &&
+    if (tag == "?" && in_brackets() && text.find('(') != std::string_view::npos &&
         std::count(text.begin(), text.end(), '(') > std::count(text.begin(), text.end(), ')') &&
         text_[std::min(value.place_of(text.size()).offset, text_.size() - 1)] == ',')
       mistakes_.add(value.place, "a comma ends a value between { } or [ ]; put this expression in quotes");
@@ -214,7 +214,8 @@ class Builder final : public YAML::EventHandler {
         break;
     }
     if (i >= text_.size()) throw InputError(value.place, "this quote is never closed");
-    if (value.text.find('\0') != npos) mistakes_.add(value.place, "text cannot hold a NUL character");
+    if (value.text.find('\0') != std::string_view::npos)
+      mistakes_.add(value.place, "text cannot hold a NUL character");
     repair_utf8(value.text, "ISO-8859-1");  // yaml-cpp writes the escapes \_ and \N as single bytes
   }
 
@@ -273,9 +274,9 @@ InputError explain(const YAML::Exception& error, const Builder& builder) {
     return {at, std::string("between { } or [ ], put quotes round a value that holds '") + c + "'"};
   if (bracket && (error.msg == said::END_OF_MAP_FLOW || error.msg == said::END_OF_SEQ_FLOW))
     return {*bracket, "this bracket is not closed, or a comma is missing inside it"};
-  if (line.substr(0, line.find_first_not_of(" \t")).find('\t') != npos)
+  if (line.substr(0, line.find_first_not_of(" \t")).find('\t') != std::string_view::npos)
     return {at, "YAML does not allow tabs in indentation; use spaces"};
-  if (const size_t tag = line.substr(0, line.find('\n')).find(": !"); tag != npos)
+  if (const size_t tag = line.substr(0, line.find('\n')).find(": !"); tag != std::string_view::npos)
     return {{at.source, line.data() - text.data() + tag + 2}, no_tags};
   if (error.msg == said::MAP_VALUE)
     return {at,

@@ -9,8 +9,6 @@
 namespace saltus::model {
 namespace {
 
-constexpr size_t npos = std::string_view::npos;
-
 bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 
 // #N/A, #DIV/0! and their translations, which must not pass for comments.
@@ -85,8 +83,9 @@ void Records::split(std::vector<Cell>& cells) {
 std::optional<Cell> Records::quoted_cell() {
   if (at_ == text_.size() || text_[at_] != '"') return std::nullopt;
   size_t close = text_.find('"', at_ + 1);
-  while (close != npos && text_.substr(close).starts_with("\"\"")) close = text_.find('"', close + 2);
-  if (close == npos) return std::nullopt;
+  while (close != std::string_view::npos && text_.substr(close).starts_with("\"\""))
+    close = text_.find('"', close + 2);
+  if (close == std::string_view::npos) return std::nullopt;
   size_t end = close + 1;
   while (!ends_cell(end) && text_[end] == ' ') ++end;
   if (!ends_cell(end)) return std::nullopt;
@@ -148,14 +147,14 @@ std::optional<std::string> respelt(std::string_view text, char decimal_mark) {
   };
   const size_t leading = take_digits();
   const bool may_group =
-      leading > 0 && leading <= 3 && text[first] != '0' && plain.find(decimal_mark) == npos;
+      leading > 0 && leading <= 3 && text[first] != '0' && plain.find(decimal_mark) == std::string_view::npos;
   while (const size_t size = separator_size(text.substr(at), decimal_mark)) {
     at += size;
     if (!may_group || take_digits() != 3) return std::nullopt;
     if (at < text.size() && is_letter(text[at])) return std::nullopt;  // 1,234e5 has a decimal comma
   }
   plain += text.substr(at);
-  if (decimal_mark == ',' && plain.find('.') != npos) return std::nullopt;
+  if (decimal_mark == ',' && plain.find('.') != std::string_view::npos) return std::nullopt;
   std::replace(plain.begin(), plain.end(), decimal_mark, '.');
   return plain;
 }

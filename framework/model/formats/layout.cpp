@@ -8,8 +8,6 @@
 namespace saltus::model {
 namespace {
 
-constexpr size_t npos = std::string_view::npos;
-
 bool counts_from_zero(std::span<const Cell> cells) {
   for (size_t i = 0; i < cells.size(); ++i)
     if (whole_number(cells[i].text) != i) return false;
@@ -177,8 +175,9 @@ class Finder {
       guess("the first column counts the rows, but is read as data because no header marks it as an index");
 
     const auto all_decimal = [](const Record& row) {
-      return std::all_of(row.cells.begin(), row.cells.end(),
-                         [](const Cell& cell) { return cell.text.find_first_of(".,e") != npos; });
+      return std::all_of(row.cells.begin(), row.cells.end(), [](const Cell& cell) {
+        return cell.text.find_first_of(".,e") != std::string_view::npos;
+      });
     };
     if (rows_.size() > 1 && counts_from_zero(first.cells) &&
         std::all_of(rows_.begin() + 1, rows_.end(), all_decimal)) {
@@ -201,7 +200,8 @@ class Finder {
   void find_decimal_mark() {
     const std::string_view body = std::string_view(source_->text).substr(layout_.body.offset());
     const bool may_be_european = sample_.separator == ';' && layout_.width > 1;
-    if (sample_.separator == ',' ? body.find('"') == npos : body.find(',') == npos && !may_be_european)
+    if (sample_.separator == ',' ? body.find('"') == std::string_view::npos
+                                 : body.find(',') == std::string_view::npos && !may_be_european)
       return;
     std::string_view pointed;
     std::optional<InputError> doubt;
@@ -217,7 +217,7 @@ class Finder {
           return;
         }
         if (point == comma) continue;
-        if (cell.text.find(',') == npos)
+        if (cell.text.find(',') == std::string_view::npos)
           pointed = cell.text;
         else if (!doubt)
           doubt = ambiguous(cell, records.line());

@@ -27,9 +27,9 @@ struct Entry {
   double value;
 };
 
-class Reader {
+class MarketReader {
  public:
-  explicit Reader(const Text& source) : source_(source), records_(source->text, ' ') {}
+  explicit MarketReader(const Text& source) : source_(source), records_(source->text, ' ') {}
 
   Matrix read() {
     read_banner();
@@ -180,6 +180,6 @@ bool is_matrix_market(std::string_view text) {
   return lower_case(banner_of(text).substr(0, 12)) == "matrixmarket";
 }
 
-Matrix parse_matrix_market(const Text& source) { return Reader(source).read(); }
+Matrix parse_matrix_market(const Text& source) { return MarketReader(source).read(); }
 
 }  // namespace saltus::model

@@ -42,9 +42,9 @@ struct Type {
   }
 };
 
-class Reader {
+class NpyReader {
  public:
-  Reader(std::string_view bytes, const std::string& name) : rest_(bytes), name_(name) {}
+  NpyReader(std::string_view bytes, const std::string& name) : rest_(bytes), name_(name) {}
 
   Matrix read() {
     const int version = static_cast<unsigned char>(take(magic.size() + 2)[magic.size()]);
@@ -127,6 +127,6 @@ class Reader {
 
 bool is_npy(std::string_view bytes) { return bytes.starts_with(magic); }
 
-Matrix parse_npy(std::string_view bytes, const std::string& name) { return Reader(bytes, name).read(); }
+Matrix parse_npy(std::string_view bytes, const std::string& name) { return NpyReader(bytes, name).read(); }
 
 }  // namespace saltus::model
