@@ -5,7 +5,7 @@
 #include <fstream>
 #include <set>
 
-#include "loader/log.hpp"
+#include "model/text.hpp"
 #include "results/strings.hpp"
 #include "sweep/digest.hpp"
 
@@ -96,7 +96,7 @@ Plan::Plan(const Request& request)
     : request_(request), points_(request), loader_(for_one_run(request.loading)) {
   for (const int64_t run : points_.landmarks_from(include_first_valid())) {
     try {
-      include(run);
+      include(*load(request_.document, run));
     } catch (const InputError&) {  // its row will say why
     }
   }
@@ -107,15 +107,19 @@ Plan::Plan(const Request& request)
 }
 
 std::unique_ptr<loader::Loaded> Plan::load(Value document, int64_t run) const {
-  for (const Key& key : points_.keys()) model::assign(document, key.path, key.value(key.text_in(run)));
+  for (const Key& key : points_.keys())
+    model::assign(document, key.path, key.value(key.text_in(run)), key.place);
   return loader_.load(std::move(document));
 }
 
-void Plan::include(int64_t run) {
-  const std::unique_ptr<loader::Loaded> loaded = load(request_.document, run);
-  if (manifest_.name.empty()) manifest_.name = loaded->model().name;
-  states_.include(loaded->system().layout.states);
-  outputs_.include(loaded->system().layout.outputs);
+void Plan::include(const loader::Loaded& loaded) {
+  states_.include(loaded.system().layout.states);
+  outputs_.include(loaded.system().layout.outputs);
+  const std::vector<model::Warning>& own = loaded.model().warnings;
+  std::erase_if(warnings_, [&](const model::Warning& warning) {
+    return std::none_of(own.begin(), own.end(),
+                        [&](const model::Warning& w) { return w.key == warning.key; });
+  });
 }
 
 // A prime stride above the number of runs visits each of them once, in a scattered order.
@@ -126,7 +130,10 @@ int64_t Plan::include_first_valid() {
   for (int64_t tries = 0; tries < std::min(points_.size(), most_tries); ++tries) {
     const int64_t run = tries * stride % points_.size();
     try {
-      include(run);
+      const std::unique_ptr<loader::Loaded> loaded = load(request_.document, run);
+      manifest_.name = loaded->model().name;
+      warnings_ = loaded->model().warnings;
+      include(*loaded);
       return run;
     } catch (const InputError& error) {
       if (!first) first = error;
@@ -134,28 +141,19 @@ int64_t Plan::include_first_valid() {
       if (is_interrupted() || (is_misspelt && tries >= tries_for_a_misspelling)) break;
     }
   }
-  throw InputError(first->what());
+  throw InputError(first->what() + advice_on_keys(*first));
 }
 
-// A plugin refuses a parameter that it does not know, but a model of equations takes any as a new one.
-void Plan::warn_of_unused_keys() const {
-  constexpr std::string_view section = "parameters.";
-  const Value* parameters = request_.document.find("parameters");
-  if (request_.document.find("plugin") != nullptr || parameters == nullptr) return;
-  std::vector<std::string> known;
-  for (const Value& name : parameters->keys) known.push_back(name.text);
+// A table that was made for another tool often heads its columns with bare names.
+std::string Plan::advice_on_keys(const InputError& error) const {
   for (const Key& key : points_.keys()) {
-    if (!key.path.starts_with(section)) continue;
-    const std::string name = key.path.substr(section.size());
-    if (parameters->find(name) != nullptr) continue;
-    try {
-      loader_.load(request_.document);
-    } catch (const InputError&) {
-      return;  // the model needs what the sweep adds
-    }
-    loader::log(SALTUS_WARNING, model::located(key.place, "varying this changes nothing: " +
-                                                              model::unknown_name("parameter", name, known)));
+    if (!cause(error).starts_with("unknown key " + model::in_quotes(key.path))) continue;
+    for (const std::string section : {"parameters", "initial"})
+      if (const Value* map = request_.document.find(section);
+          map != nullptr && map->find(key.path) != nullptr)
+        return "\nA key is given by its whole path: write " + model::in_quotes(section + "." + key.path);
   }
+  return "";
 }
 
 void Plan::name_columns() {

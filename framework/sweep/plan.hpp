@@ -15,7 +15,8 @@ class Plan {
   // Loads a few of the points, to learn the columns and the files. Throws model::InputError if none loads.
   explicit Plan(const Request& request);
 
-  void warn_of_unused_keys() const;
+  // Those that the model gave at every point that was loaded, such as of a varied key that nothing uses.
+  const std::vector<model::Warning>& warnings() const { return warnings_; }
   const Manifest& manifest() const { return manifest_; }
   double timeout() const { return request_.timeout.value_or(engine::forever); }
   bool is_interrupted() const { return request_.interrupt != nullptr && *request_.interrupt; }
@@ -43,7 +44,8 @@ class Plan {
   };
 
   std::unique_ptr<loader::Loaded> load(model::Value document, int64_t run) const;
-  void include(int64_t run);
+  void include(const loader::Loaded& loaded);
+  std::string advice_on_keys(const model::InputError& error) const;
   int64_t include_first_valid();
   void name_columns();
   void list_inputs();
@@ -56,6 +58,7 @@ class Plan {
   mutable loader::Loader loader_;
   Group states_, outputs_;
   Manifest manifest_;
+  std::vector<model::Warning> warnings_;
 };
 
 }  // namespace saltus::sweep

@@ -76,7 +76,9 @@ double draw(uint64_t stream, uint64_t n) {
 // Values that are written out, in a list or in a column.
 class Listing {
  public:
-  Listing(Key key, const Value& document) : key_(std::move(key)), document_(document) {}
+  // `option` is the flag that a mistake in a value is put down to.
+  Listing(Key key, const Value& document, const char* option)
+      : key_(std::move(key)), document_(document), option_(option) {}
 
   void add(std::string_view text) {
     const auto index = std::ssize(ends_) - 1;
@@ -104,7 +106,7 @@ class Listing {
   // As --set reads it, so that any row can be run alone.
   Value read(const std::string& word) const {
     Value scratch{.place = document_.place};
-    const auto source = std::make_shared<model::Source>(model::Source{"--vary", {}, key_.path + "=" + word});
+    const auto source = std::make_shared<model::Source>(model::Source{option_, {}, key_.path + "=" + word});
     const model::Place place{source, key_.path.size() + 1};
     const bool is_yaml = word.find_first_of("[{\"'") == 0;
     Value value = is_yaml ? model::parse_yaml(place) : Value{};
@@ -116,6 +118,7 @@ class Listing {
 
   Key key_;
   const Value& document_;
+  const char* option_;
   std::string pool_;
   std::vector<size_t> ends_{0};
   std::pair<double, int64_t> least_{engine::forever, 0}, greatest_{-engine::forever, 0};
@@ -162,7 +165,7 @@ class Variation {
   }
 
   void read_list(const Words& items) {
-    Listing listing(key, request_.document);
+    Listing listing(key, request_.document, "--vary");
     for (const std::string_view item : items) {
       if (item.empty()) fail(item, "a value is missing");
       if (split(item, ':').size() > 1)
@@ -214,7 +217,7 @@ std::vector<Key> read_table(const std::shared_ptr<const model::Source>& source, 
   std::vector<Listing> listings;
   for (const model::Cell& cell : table.header()) {
     const Value name = table.value(cell);
-    listings.emplace_back(Key{.path = name.text, .place = name.place}, document);
+    listings.emplace_back(Key{.path = name.text, .place = name.place}, document, "--points");
   }
   for (std::vector<model::Cell> row; table.next(row);)
     for (size_t k = 0; k < row.size(); ++k) listings[k].add(table.value(row[k]).text);

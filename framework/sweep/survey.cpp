@@ -19,7 +19,7 @@ double number(const std::string& cell) {
 }
 
 // Undoes results::csv_text.
-void split(std::string_view line, Cells& cells) {
+void split_row(std::string_view line, Cells& cells) {
   size_t count = 0;
   for (size_t at = 0; at <= line.size(); ++at, ++count) {
     if (count == cells.size()) cells.emplace_back();
@@ -48,7 +48,7 @@ void for_each_row(const std::filesystem::path& path, const Manifest& manifest, V
     throw model::InputError(path.string() + " is missing, or lacks the header that the sweep wrote");
   Cells cells;
   for (int64_t at = 2; std::getline(file, line) && !file.eof(); ++at) {
-    split(line, cells);
+    split_row(line, cells);
     if (cells.size() != manifest.width())
       throw model::InputError(path.string() + ":" + std::to_string(at) + ": expected " +
                               std::to_string(manifest.width()) + " cells");

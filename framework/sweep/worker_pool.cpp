@@ -24,12 +24,13 @@ void or_close(WorkQueue& queue, Action action) {
 
 }  // namespace
 
-WorkerPool::WorkerPool(const Plan& plan, WorkQueue& queue, int64_t size, bool isolated) : queue_(queue) {
-  const auto thread = [&plan, &queue, size, isolated] {
-    or_close(queue, [&] { isolated ? work_in_children(plan, queue, size) : work(plan, queue); });
+WorkerPool::WorkerPool(const Plan& plan, WorkQueue& queue, int64_t size, Supervisor* supervisor)
+    : queue_(queue) {
+  const auto thread = [&plan, &queue, supervisor] {
+    or_close(queue, [&] { supervisor != nullptr ? supervisor->serve(queue) : work(plan, queue); });
   };
   or_close(queue, [&] {
-    while (std::ssize(threads_) < (isolated ? 1 : size))
+    while (std::ssize(threads_) < (supervisor != nullptr ? 1 : size))
       threads_.push_back(std::async(std::launch::async, thread));
   });
 }

@@ -3,16 +3,15 @@
 
 #include <future>
 
+#include "sweep/supervisor.hpp"
 #include "sweep/work_queue.hpp"
-#include "sweep/plan.hpp"
 
 namespace saltus::sweep {
 
 class WorkerPool {
  public:
-  // Workers are threads. If `isolated` they are child processes, so that a run which crashes or hangs is a
-  // row.
-  WorkerPool(const Plan& plan, WorkQueue& queue, int64_t size, bool isolated);
+  // The workers are `size` threads, or else the processes of a supervisor.
+  WorkerPool(const Plan& plan, WorkQueue& queue, int64_t size, Supervisor* supervisor);
   // Closes the queue, and waits for the runs that are under way.
   ~WorkerPool();
 
@@ -23,8 +22,5 @@ class WorkerPool {
   WorkQueue& queue_;
   std::vector<std::future<void>> threads_;
 };
-
-// The isolated pool, driven from the calling thread.
-void work_in_children(const Plan& plan, WorkQueue& queue, int64_t count);
 
 }  // namespace saltus::sweep

@@ -147,9 +147,41 @@ def test_bad_input_touches_nothing(ball, flags, message):
     assert message in done.stderr
 
 
-def test_a_parameter_that_nothing_reads_gets_a_warning(ball):
-    assert "changes nothing" in ball.run("parameters.ee=1,2").stderr
+def test_a_key_that_nothing_uses_gets_one_warning(ball, tmp_path):
+    table = tmp_path / "points.csv"
+    table.write_text("parameters.g,parameters.E\n9,0.5\n10,1/2\n")
+    for flags, warning in [
+        (["parameters.E=1,2"], "--vary:1:1: nothing uses the parameter 'E'; did you mean 'e'?"),
+        (["initial.H=1,2"], "nothing uses the state 'H'; did you mean 'h'?"),
+        (["parameters.e=1,0.5", "--set", "parameters.G=1"], "--set:1:12: nothing uses the parameter 'G'"),
+        (["--points", table], "points.csv:1:14: nothing uses the parameter 'E'; did you mean 'e'?"),
+    ]:
+        done = ball.run(*flags)
+        assert (done.returncode, done.stderr.count("warning")) == (0, 1)
+        assert warning in done.stderr
+
+
+def test_a_key_that_some_point_uses_gets_no_warning(ball):
     assert ball.run("--set", "initial.v=ee", "parameters.ee=1,2").stderr == ""
+    assert ball.run("initial.v=0,ee", "parameters.ee=1,2").stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "advice"),
+    [
+        ("solver.methd", "taylor", "did you mean 'method'?"),
+        ("solver.rtoll", "0.001", "did you mean 'rtol'?"),
+        ("e", "0.5", "write 'parameters.e'"),
+        ("h", "2*g", "write 'initial.h'"),
+        ("horizon.time.end", "soon", "not a map"),
+    ],
+)
+def test_an_unknown_column_is_reported_at_that_column(ball, tmp_path, column, cell, advice):
+    table = tmp_path / "points.csv"
+    table.write_text(f"parameters.g,{column}\n9.5,{cell}\n")
+    done = ball.run("--points", table)
+    assert done.returncode == 2
+    assert done.stderr.startswith(f"{table}:1:14: ") and advice in done.stderr
 
 
 def test_the_report_marks_zeno_and_lists_the_worst_runs(ball):

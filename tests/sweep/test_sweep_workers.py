@@ -5,6 +5,8 @@ import pty
 import select
 import shutil
 import subprocess
+import time
+from pathlib import Path
 
 import pytest
 from support import BUILD, PROGRAM, SANITIZED
@@ -57,6 +59,35 @@ def test_ranks_take_work_as_they_come_free(tmp_path):
     clock.start = lambda *_: subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     clock.stop([], lambda: clock.lines("sweep.pending") == 50, 15)
     assert clock.lines() == 1
+
+
+def children(process):
+    tasks = Path(f"/proc/{process}/task").iterdir()
+    return [int(child) for task in tasks for child in (task / "children").read_text().split()]
+
+
+@needs_mpi
+@pytest.mark.skipif(not Path("/proc/thread-self/children").exists(), reason="the kernel lists no children")
+def test_no_worker_is_forked_once_mpi_has_started(tmp_path):
+    """A process that was forked later would have MPI's library among its own."""
+    clock = Sweeper(tmp_path, CLOCK)
+    flags = (f"parameters.rate={ENDLESS},{ENDLESS}", "--resume")
+    clock.stop(flags, lambda: clock.lines() == 1, 9)
+    words = [*MPIRUN, "-n", "2", PROGRAM, *clock.arguments(*flags)]
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as launcher:
+        try:
+            workers, deadline = [], time.monotonic() + 120
+            while len(workers) < 2:
+                assert launcher.poll() is None and time.monotonic() < deadline
+                time.sleep(0.05)
+                ranks = children(launcher.pid)
+                workers = [
+                    worker for rank in ranks for parent in children(rank) for worker in children(parent)
+                ]
+            has_mpi = ["libmpi" in Path(f"/proc/{process}/maps").read_text() for process in ranks + workers]
+        finally:
+            launcher.terminate()
+    assert has_mpi == [True, True, False, False]
 
 
 @needs_mpi
