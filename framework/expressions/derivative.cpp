@@ -7,6 +7,7 @@ namespace {
 Id tangent(Graph& g, Id id, const std::vector<Id>& tangents) {
   const Node node = g[id];
   const auto [a, b, c] = node.in;
+  if (is_locally_constant(node.op)) return zero;
   const Id da = tangents[a], db = tangents[b];
   switch (node.op) {
     case Op::negate:
@@ -25,8 +26,9 @@ Id tangent(Graph& g, Id id, const std::vector<Id>& tangents) {
   return total;
 }
 
-template <class Seed>
-std::vector<Id> derivatives(Graph& graph, std::span<const Id> roots, Seed seed) {
+}  // namespace
+
+std::vector<Id> derivatives(Graph& graph, std::span<const Id> roots, const Seed& seed) {
   std::vector<Id> tangents(graph.size(), zero), result;
   Walk walk(graph);
   for (const Id root : roots) {
@@ -37,8 +39,6 @@ std::vector<Id> derivatives(Graph& graph, std::span<const Id> roots, Seed seed) 
   }
   return result;
 }
-
-}  // namespace
 
 Id slope(Graph& g, Id id, size_t operand) {
   const Node node = g[id];
@@ -61,6 +61,14 @@ Id slope(Graph& g, Id id, size_t operand) {
     case Op::sinh: return g.make(Op::cosh, a);
     case Op::cosh: return g.make(Op::sinh, a);
     case Op::tanh: return one_and_square(Op::subtract, id);
+    case Op::log10: return inverse(times(std::numbers::ln10, a));
+    case Op::log1p: return inverse(g.make(Op::add, a, one));
+    case Op::expm1: return g.make(Op::exp, a);
+    case Op::erf:
+      return times(2 * std::numbers::inv_sqrtpi, g.make(Op::exp, times(-1, g.make(Op::square, a))));
+    case Op::asinh: return inverse(g.make(Op::sqrt, one_and_square(Op::add, a)));
+    case Op::acosh: return inverse(g.make(Op::sqrt, times(-1, one_and_square(Op::subtract, a))));
+    case Op::atanh: return inverse(one_and_square(Op::subtract, a));
     case Op::sin_pi: return times(std::numbers::pi, g.make(Op::cos_pi, a));
     case Op::cos_pi: return times(-std::numbers::pi, g.make(Op::sin_pi, a));
     case Op::abs: return g.make(Op::sign, a);

@@ -65,6 +65,7 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::negate: return {-a.upper, -a.lower};
     case Op::add: return between(a.lower + b.lower, a.upper + b.upper);
     case Op::subtract: return between(a.lower - b.upper, a.upper - b.lower);
+    case Op::chain:
     case Op::multiply: return product(a, b);
     case Op::divide: return holds_zero(b) ? anything : corners(Op::divide, a, b);
     case Op::square: return monotone(Op::square, magnitude(a));
@@ -76,10 +77,17 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::max: return corners(op, a, b);
     case Op::cosh: return monotone(Op::cosh, magnitude(a));
     case Op::sqrt:
+    case Op::log10:
     case Op::log: return monotone(op, clipped(a, 0, infinity));
+    case Op::log1p: return monotone(op, clipped(a, -1, infinity));
+    case Op::acosh: return monotone(op, clipped(a, 1, infinity));
+    case Op::atanh:
     case Op::asin:
     case Op::acos: return monotone(op, clipped(a, -1, 1));
     case Op::exp:
+    case Op::expm1:
+    case Op::erf:
+    case Op::asinh:
     case Op::atan:
     case Op::sinh:
     case Op::tanh:
@@ -112,7 +120,7 @@ Interval Ranges::of(Id id) {
   return known_[id];
 }
 
-Enclosure::Enclosure(const Tape& tape) : program_(tape.program()) {
+Enclosure::Enclosure(const Tape& tape) : program_(tape.program()), columns_(tape.columns()) {
   for (const double value : tape.slots()) slots_.push_back(point(value));
 }
 
@@ -125,6 +133,12 @@ void Enclosure::run(const Inputs& corner, double t, const double* x, double* low
         case Op::time: result = between(corner.t, t); break;
         case Op::count: result = point(corner.j); break;
         case Op::held_sign: result = point(corner.signs[i.a]); break;
+        case Op::discrete: result = point(std::nearbyint(corner.x[i.a])); break;
+        case Op::entry:
+          result = is_point(slots_[i.a])
+                       ? point(columns_[static_cast<size_t>(slots_[i.b].lower)]->entry(slots_[i.a].lower))
+                       : anything;
+          break;
         default: result = arity(i.op) == 0 ? anything : enclose(i.op, slots_[i.a], slots_[i.b], slots_[i.c]);
       }
     }

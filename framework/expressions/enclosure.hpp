@@ -29,6 +29,7 @@ class Enclosure {
 
  private:
   const Program& program_;
+  const Columns& columns_;
   std::vector<Interval> slots_;
 };
 

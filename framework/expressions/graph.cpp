@@ -1,6 +1,8 @@
 #include "expressions/graph.hpp"
 
+#include <algorithm>
 #include <bit>
+#include <string>
 #include <utility>
 
 namespace saltus::expressions {
@@ -30,7 +32,33 @@ Id Graph::input(Op op, uint32_t index, uint32_t second_index) {
   return intern({.op = op, .in = {index, second_index, 0}});
 }
 
+Id Graph::column(const Ids& constants) {
+  if (const auto known = columns_by_address_.find(constants); known != columns_by_address_.end())
+    return known->second;
+  spend(constants->size());
+  for (const Id id : *constants)
+    if (!is_constant(id)) throw BadOperands("a table cannot depend on the states, t or j");
+  const auto [entry, is_new] =
+      columns_by_value_.try_emplace(*constants, constant(static_cast<double>(columns_.size())));
+  if (is_new) {
+    std::vector<double> values;
+    values.reserve(constants->size());
+    for (const Id id : *constants) values.push_back(nodes_[id].value);
+    columns_.push_back(std::make_shared<const Column>(std::move(values)));
+  }
+  return columns_by_address_[constants] = entry->second;
+}
+
+void Graph::spend(size_t work) {
+  work_ += std::min(work, most_work + 1);
+  if (is_exhausted())
+    throw BadOperands("the model is too large: its arrays, loops and functions come to more than " +
+                      std::to_string(most_work) + " operations");
+}
+
 Id Graph::make(Op op, Id a, Id b, Id c) {
+  if ((op == Op::segment || op == Op::entry) && is_constant(a))
+    return constant(column(b).apply(op, nodes_[a].value));
   if (is_constant(a) && is_constant(b) && is_constant(c))
     return constant(apply(op, nodes_[a].value, nodes_[b].value, nodes_[c].value));
   // A constant comes last.
@@ -61,8 +89,21 @@ Id Graph::simplified(Op op, Id a, Id b, Id c) {
       return a == zero || b == zero ? zero : a == one ? b : b == one || a == b ? a : no_id;
     case Op::disjunction: return a == one || b == one ? one : a == zero ? b : b == zero || a == b ? a : no_id;
     case Op::select: return a == one || b == c ? b : a == zero ? c : no_id;
+    case Op::less:
+    case Op::less_equal:
+    case Op::equal:
+    case Op::min:
+    case Op::max: return beside_infinity(op, a, b);
     default: return no_id;
   }
+}
+
+// What varies is finite, so an infinite bound needs no branch.
+Id Graph::beside_infinity(Op op, Id a, Id b) const {
+  if (!std::isinf(nodes_[a].value) && !std::isinf(nodes_[b].value)) return no_id;
+  const bool is_less = nodes_[a].value < nodes_[b].value;
+  if (op == Op::min || op == Op::max) return is_less == (op == Op::min) ? a : b;
+  return is_less && op != Op::equal ? one : zero;
 }
 
 // Sums and differences move minus signs outwards, so that x > -y and x + y > 0 meet in one node.

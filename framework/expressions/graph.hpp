@@ -2,9 +2,13 @@
 #pragma once
 
 #include <array>
+#include <map>
+#include <memory>
 #include <span>
+#include <stdexcept>
 #include <vector>
 
+#include "expressions/column.hpp"
 #include "expressions/operations.hpp"
 
 namespace saltus::expressions {
@@ -24,6 +28,16 @@ struct Node {
   std::span<const Id> operands() const { return {in.data(), arity(op)}; }
 };
 
+using Ids = std::shared_ptr<const std::vector<Id>>;
+
+// Operands that an operation cannot take. The parser adds the place.
+struct BadOperands : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+// A few words can ask for any number of operations on elements. This many take about a gigabyte.
+inline constexpr size_t most_work = 30'000'000;
+
 class Graph {
  public:
   Graph();
@@ -33,6 +47,16 @@ class Graph {
   Id variable(uint32_t index) { return input(Op::variable, index); }
   // Simplifies, but never reorders arithmetic. 0*x is 0 for every x.
   Id make(Op op, Id a, Id b = zero, Id c = zero);
+
+  // Keeps these constants as a column, and gives the second operand of Op::segment and Op::entry. Throws
+  // BadOperands.
+  Id column(const Ids& constants);
+  const Column& column(Id id) const { return *columns_[static_cast<size_t>(nodes_[id].value)]; }
+  const Columns& columns() const { return columns_; }
+
+  // Comes before work whose amount the length of the text does not bound. Throws BadOperands past most_work.
+  void spend(size_t work);
+  bool is_exhausted() const { return work_ > most_work; }
 
   // By value, because making a node moves the others.
   Node operator[](Id id) const { return nodes_[id]; }
@@ -45,11 +69,16 @@ class Graph {
   Id difference(Id a, Id b);
   Id product(Id a, Id b);
   Id power(Id base, double exponent);
+  Id beside_infinity(Op op, Id a, Id b) const;
   Id intern(const Node& node);
   Id& bucket(const Node& node);
 
   std::vector<Node> nodes_;
   std::vector<Id> table_;  // open addressing
+  Columns columns_;
+  std::map<Ids, Id> columns_by_address_;
+  std::map<std::vector<Id>, Id> columns_by_value_;
+  size_t work_ = 0;
 };
 
 // Visits nodes after their operands, each once until `forget`. It does not recurse: graphs can be very deep.

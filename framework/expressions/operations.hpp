@@ -1,6 +1,7 @@
 // The operations of an expression, and their values.
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -12,16 +13,22 @@ namespace saltus::expressions {
 // clang-format off
 enum class Op : uint8_t {
   // No operands. All but the first read a field of Inputs.
-  constant, variable, time, count, held_sign, in_mode, tangent, time_tangent,
+  constant, variable, time, count, held_sign, in_mode, tangent, time_tangent, external,
+  discrete,  // a variable that holds a whole number and does not flow
   // One.
-  negate, square, sqrt, exp, log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, sin_pi, cos_pi,
-  abs, sign, floor, negation,
+  negate, square, sqrt, exp, log, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh,
+  log10, log1p, expm1, erf, asinh, acosh, atanh, sin_pi, cos_pi,
+  abs, sign, floor, negation, factorial,
   magnitude,  // abs, for error bounds: it is no branch, and has no derivative
   // Two.
   add, subtract, multiply, divide, power, atan2, min, max, less, less_equal, equal, conjunction, disjunction,
   chain,  // a slope times a tangent: 0 where the tangent is 0, even if the slope is not finite
   cell,   // floor(a), continued about half a unit past each end of the cells in which sin(pi a) has the sign b
   wrap,   // what continues the angle a about a quarter turn past its cut, from the half plane with the sign b
+  larger,   // |a| > |b|, for a choice that leaves the result as it is and so is no branch
+  draw,     // uniform on (0, 1): number a of the random stream b
+  segment,  // the last row of column b that is at most a, or -1
+  entry,    // row a of column b, or the nearest row that it has
   // Three.
   select,
   snap    // b if a is past b by no more than c, in the direction of c; else a
@@ -36,10 +43,13 @@ constexpr bool is_branch(Op op) {
          op == Op::max || op == Op::atan2;
 }
 constexpr bool has_restricted_domain(Op op) {
-  return op == Op::sqrt || op == Op::log || op == Op::asin || op == Op::acos || op == Op::power;
+  return op == Op::sqrt || op == Op::log || op == Op::asin || op == Op::acos || op == Op::power ||
+         op == Op::log10 || op == Op::log1p || op == Op::acosh || op == Op::atanh || op == Op::factorial;
 }
 // It is constant along a flow, as far as series and derivatives go.
-constexpr bool is_locally_constant(Op op) { return op == Op::cell || op == Op::wrap || op == Op::magnitude; }
+constexpr bool is_locally_constant(Op op) {
+  return op == Op::factorial || op == Op::magnitude || (op >= Op::cell && op <= Op::entry);
+}
 
 inline constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
 
@@ -68,6 +78,31 @@ inline double snap(double x, double edge, double reach) {
              : x;
 }
 
+// The finaliser of SplitMix64: each bit of the result depends on every bit of z.
+inline uint64_t mixed(uint64_t z) {
+  z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
+  z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
+  return z ^ (z >> 31);
+}
+
+// A counter-based generator, so a draw depends on nothing that was drawn before it.
+inline double draw(double number, double stream) {
+  constexpr uint64_t golden_ratio = 0x9e3779b97f4a7c15;
+  const uint64_t key = mixed(std::bit_cast<uint64_t>(stream) + golden_ratio);
+  const uint64_t bits = mixed(key + mixed(std::bit_cast<uint64_t>(number) + 2 * golden_ratio));
+  return (static_cast<double>(bits >> 12) + 0.5) * 0x1p-52;
+}
+
+inline double factorial(double n) {
+  constexpr double largest = 170;
+  if (!(n >= 0)) return undefined;
+  if (n > largest) return std::numeric_limits<double>::infinity();
+  double product = 1;
+  for (int k = 2; k <= n; ++k) product *= k;
+  return product;
+}
+
+// The operations on columns are Column's.
 // Conditions are 0 or 1. NaN spreads, except from an operand that `and`, `or` or `if` does not need.
 [[gnu::always_inline]] inline double apply(Op op, const double& a, const double& b, const double& c) {
   switch (op) {
@@ -85,6 +120,13 @@ inline double snap(double x, double edge, double reach) {
     case Op::sinh: return std::sinh(a);
     case Op::cosh: return std::cosh(a);
     case Op::tanh: return std::tanh(a);
+    case Op::log10: return std::log10(a);
+    case Op::log1p: return std::log1p(a);
+    case Op::expm1: return std::expm1(a);
+    case Op::erf: return std::erf(a);
+    case Op::asinh: return std::asinh(a);
+    case Op::acosh: return std::acosh(a);
+    case Op::atanh: return std::atanh(a);
     case Op::sin_pi: return sin_pi(a);
     case Op::cos_pi: return sin_pi(a + 0.5);
     case Op::magnitude:
@@ -92,6 +134,7 @@ inline double snap(double x, double edge, double reach) {
     case Op::sign: return a > 0 ? 1 : a < 0 ? -1 : a;
     case Op::floor: return std::floor(a);
     case Op::negation: return 1 - a;
+    case Op::factorial: return factorial(a);
     case Op::add: return a + b;
     case Op::subtract: return a - b;
     case Op::multiply: return a * b;
@@ -109,6 +152,8 @@ inline double snap(double x, double edge, double reach) {
     case Op::cell: return cell(a, b);
     case Op::wrap: return wrap(a, b);
     case Op::snap: return snap(a, b, c);
+    case Op::larger: return std::abs(a) > std::abs(b) ? 1 : 0;
+    case Op::draw: return draw(a, b);
     case Op::select: return a == 1 ? b : a == 0 ? c : undefined;
     default: return undefined;
   }

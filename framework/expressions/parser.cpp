@@ -4,60 +4,70 @@
 #include <charconv>
 
 #include "expressions/spelling.hpp"
+#include "expressions/subscripts.hpp"
 
 namespace saltus::expressions {
 namespace {
 
 using Kind = Token::Kind;
 
-struct Function {
-  std::string_view name;
-  Op op;
-};
-
-constexpr std::array<Function, 19> functions{{{"sin", Op::sin},
-                                              {"cos", Op::cos},
-                                              {"tan", Op::tan},
-                                              {"asin", Op::asin},
-                                              {"acos", Op::acos},
-                                              {"atan", Op::atan},
-                                              {"atan2", Op::atan2},
-                                              {"sinh", Op::sinh},
-                                              {"cosh", Op::cosh},
-                                              {"tanh", Op::tanh},
-                                              {"exp", Op::exp},
-                                              {"log", Op::log},
-                                              {"sqrt", Op::sqrt},
-                                              {"abs", Op::abs},
-                                              {"sign", Op::sign},
-                                              {"min", Op::min},
-                                              {"max", Op::max},
-                                              {"if", Op::select},
-                                              {"floor", Op::floor}}};
-
 std::string advice(std::string_view stray) {
   if (stray == "=") return "; to compare, write '=='";
   if (stray == "&") return "; write 'and'";
   if (stray == "|") return "; write 'or'";
   if (stray == "!" || stray == "~") return "; write 'not'";
-  if (stray == "%") return "; for a remainder, write a - b*floor(a/b)";
+  if (stray == "%") return "; for a remainder, write mod(a, b)";
   return {};
 }
 
 // Recursive descent, with one function for each level of precedence, from the loosest to the tightest.
 class Parser {
  public:
-  Parser(Graph& graph, std::string_view text, Scope& scope)
-      : graph_(graph), text_(text), scope_(scope), next_(token_at(text, 0)) {}
+  Parser(Graph& graph, std::string_view text, Scope& scope, int depth)
+      : graph_(graph), text_(text), scope_(scope), next_(token_at(text, 0)), depth_(depth) {}
 
   Expression whole() {
-    const Expression result = disjunction();
+    Expression result = disjunction();
     if (next_.kind != Kind::end) unexpected("an operator");
     return result;
   }
 
+  Range range() {
+    if (next_.kind != Kind::name || !is_free_name(next_.text) || token_at(text_, next_.end).text != "in")
+      throw SyntaxError(next_.begin, "expected a name and a range, such as 'i in 0:n'");
+    const std::string_view name = take().text;
+    take();
+    const size_t begin = next_.begin;
+    const Subscript slice = subscript();
+    if (!slice.start || !slice.stop) throw SyntaxError(begin, "expected a range with both ends, such as 0:n");
+    if (next_.kind != Kind::end) unexpected("an operator");
+    const Expression step = slice.step.value_or(Expression{one});
+    if (slice.start->is_unknown() || slice.stop->is_unknown() || step.is_unknown()) return {name};
+    return placed(begin, [&] {
+      Range range{name, whole_number(graph_, *slice.start, "the start of a range"),
+                  whole_number(graph_, step, "the step of a range")};
+      if (range.step == 0) throw BadOperands("the step of a range cannot be 0");
+      const ptrdiff_t span = whole_number(graph_, *slice.stop, "the end of a range") - range.first;
+      range.count = std::max<ptrdiff_t>(0, (span + range.step + (range.step > 0 ? -1 : 1)) / range.step);
+      return range;
+    });
+  }
+
  private:
   using Rule = Expression (Parser::*)();
+
+  template <class Make>
+  static std::invoke_result_t<Make> placed(size_t offset, Make make) {
+    try {
+      return make();
+    } catch (const BadOperands& error) {
+      throw SyntaxError(offset, error.what());
+    }
+  }
+
+  Expression operate(size_t offset, Op op, const Expression& a, const Expression& b = {}) {
+    return placed(offset, [&] { return elementwise(graph_, op, a, b); });
+  }
 
   Expression disjunction() { return connected("or", Op::disjunction, &Parser::conjunction); }
   Expression conjunction() { return connected("and", Op::conjunction, &Parser::negation); }
@@ -65,64 +75,105 @@ class Parser {
   Expression connected(std::string_view word, Op op, Rule operand) {
     const size_t begin = next_.begin;
     Expression left = (this->*operand)();
-    while (accept(word)) {
+    while (at(word)) {
+      const size_t offset = take().begin;
       require_condition(left, begin);
-      left = {graph_.make(op, left.id, condition(operand)), Type::condition};
+      left = operate(offset, op, left, condition(operand));
     }
     return left;
   }
 
   Expression negation() {
-    if (!accept("not")) return comparison();
-    return {graph_.make(Op::negation, condition(&Parser::negation)), Type::condition};
+    if (!at("not")) return comparison();
+    const size_t offset = take().begin;
+    return operate(offset, Op::negation, condition(&Parser::negation));
   }
 
   // a < b < c means a < b and b < c.
   Expression comparison() {
     size_t begin = next_.begin;
-    Expression result = sum();
-    Id left = result.id, all = one;
+    Expression left = sum();
+    std::optional<Expression> all;
     while (at("<") || at("<=") || at(">") || at(">=") || at("==") || at("!=")) {
-      const std::string_view sign = take().text;
+      const Token token = take();
+      const std::string_view sign = token.text;
       const size_t right_begin = next_.begin;
-      const Id right = sum().id;
+      const Expression right = sum();
       const Op op = sign.size() == 1 ? Op::less : sign == "<=" || sign == ">=" ? Op::less_equal : Op::equal;
-      const Id test =
-          noted(sign[0] == '>' ? graph_.make(op, right, left) : graph_.make(op, left, right), begin);
-      all = graph_.make(Op::conjunction, all, sign == "!=" ? graph_.make(Op::negation, test) : test);
-      result = {all, Type::condition};
+      const Id first = graph_.size();
+      Expression test =
+          sign[0] == '>' ? operate(token.begin, op, right, left) : operate(token.begin, op, left, right);
+      note_branches(first, begin);
+      if (sign == "!=") test = operate(token.begin, Op::negation, test);
+      all = all ? operate(token.begin, Op::conjunction, *all, test) : test;
       left = right;
       begin = right_begin;
     }
-    return result;
+    return all ? *all : left;
   }
 
   Expression sum() {
     Expression left = product();
     while (at("+") || at("-")) {
-      const Op op = take().text == "+" ? Op::add : Op::subtract;
-      left = {graph_.make(op, left.id, product().id)};
+      const Token sign = take();
+      left = operate(sign.begin, sign.text == "+" ? Op::add : Op::subtract, left, product());
     }
     return left;
   }
 
   Expression product() {
     Expression left = signed_power();
-    while (at("*") || at("/")) {
-      const Op op = take().text == "*" ? Op::multiply : Op::divide;
-      left = {graph_.make(op, left.id, signed_power().id)};
+    while (at("*") || at("/") || at("@")) {
+      const Token sign = take();
+      const Expression right = signed_power();
+      left = sign.text == "@"
+                 ? placed(sign.begin, [&] { return matrix_product(graph_, left, right); })
+                 : operate(sign.begin, sign.text == "*" ? Op::multiply : Op::divide, left, right);
     }
     return left;
   }
 
   Expression signed_power() {
-    if (accept("-")) return {graph_.make(Op::negate, nested(&Parser::signed_power).id)};
-    if (accept("+")) return {nested(&Parser::signed_power).id};
+    if (at("-") || at("+")) {
+      const Token sign = take();
+      return operate(sign.begin, sign.text == "-" ? Op::subtract : Op::add, {zero},
+                     nested(&Parser::signed_power));
+    }
     const size_t begin = next_.begin;
-    const Expression base = primary();
-    if (!accept("^")) return base;
-    const Id exponent = nested(&Parser::signed_power).id;
-    return {noted(graph_.make(Op::power, base.id, exponent), begin)};
+    Expression base = primary();
+    while (at("[")) base = indexed(base);
+    if (!at("^")) return base;
+    const size_t offset = take().begin;
+    const Expression exponent = nested(&Parser::signed_power);
+    const Id first = graph_.size();
+    Expression power = operate(offset, Op::power, base, exponent);
+    note_branches(first, begin);
+    return power;
+  }
+
+  Expression indexed(const Expression& array) {
+    take();
+    const size_t begin = next_.begin;
+    std::vector<Subscript> subscripts;
+    do {
+      subscripts.push_back(subscript());
+    } while (accept(","));
+    if (!accept("]")) unexpected("',' or ']'");
+    return placed(begin, [&] { return subscripted(graph_, array, subscripts); });
+  }
+
+  Subscript subscript() {
+    const auto bound = [&]() -> std::optional<Expression> {
+      if (at(":") || at(",") || at("]") || next_.kind == Kind::end) return {};
+      return nested(&Parser::disjunction);
+    };
+    Subscript own;
+    if (!at(":")) own.index = nested(&Parser::disjunction);
+    if (!accept(":")) return own;
+    own.start.swap(own.index);
+    own.stop = bound();
+    if (accept(":")) own.step = bound();
+    return own;
   }
 
   Expression primary() {
@@ -131,10 +182,24 @@ class Parser {
       const Token word = take();
       return accept("(") ? call(word) : name(word);
     }
+    if (at("[")) {
+      const size_t offset = take().begin;
+      const std::vector<Expression> items = list("]");
+      return placed(offset, [&] { return stack(graph_, items); });
+    }
     if (!accept("(")) unexpected("a number, a name or '('");
-    const Expression inner = nested(&Parser::disjunction);
+    Expression inner = nested(&Parser::disjunction);
     if (!accept(")")) unexpected("')'");
     return inner;
+  }
+
+  std::vector<Expression> list(std::string_view end) {
+    std::vector<Expression> items;
+    if (!at(end)) do {
+        items.push_back(nested(&Parser::disjunction));
+      } while (accept(","));
+    if (!accept(end)) unexpected("',' or " + quoted(end));
+    return items;
   }
 
   Expression number(const Token& token) {
@@ -151,60 +216,62 @@ class Parser {
     if (word.text == "pi") return {graph_.constant(std::numbers::pi)};
     if (word.text == "true" || word.text == "false")
       return {word.text == "true" ? one : zero, Type::condition};
-    return scope_.lookup(word.text, word.begin);
+    std::string path(word.text);
+    bool is_known = true;
+    while (at("[") && names_a_member()) {
+      take();
+      const size_t begin = next_.begin;
+      const Expression index = nested(&Parser::disjunction);
+      if (!accept("]")) unexpected("']'");
+      if (!accept(".") || next_.kind != Kind::name) unexpected("a name");
+      is_known = is_known && !index.is_unknown();
+      if (is_known) path = placed(begin, [&] { return scope_.member(path, index); });
+      path.append(".").append(take().text);
+    }
+    if (!is_known) return {zero, Type::unknown};
+    return placed(word.begin, [&] { return scope_.lookup(path, word.begin); });
   }
 
-  static Op function(const Token& word) {
-    std::array<std::string_view, functions.size()> known;
-    for (size_t i = 0; i < functions.size(); ++i) {
-      if (functions[i].name == word.text) return functions[i].op;
-      known[i] = functions[i].name;
+  // Whether a dot follows the bracket that comes next, as in cell[i].x.
+  bool names_a_member() const {
+    Token token = next_;
+    for (int open = 1; open > 0 && open <= deepest_nesting && token.kind != Kind::end;) {
+      token = token_at(text_, token.end);
+      open += token.text == "[" ? 1 : token.text == "]" ? -1 : 0;
     }
-    throw SyntaxError(word.begin, unknown_name("function", word.text, known));
+    return token_at(text_, token.end).text == ".";
   }
 
   Expression call(const Token& word) {
-    const Op op = function(word);
-    const size_t first = next_.begin;
-    std::vector<Expression> arguments;
-    if (!at(")")) do {
-        arguments.push_back(nested(&Parser::disjunction));
-      } while (accept(","));
-    if (!accept(")")) unexpected("',' or ')'");
-
-    const bool takes_more = op == Op::min || op == Op::max;
-    if (arguments.size() < arity(op) || (arguments.size() > arity(op) && !takes_more))
-      throw SyntaxError(word.begin, quoted(word.text) + " takes " + std::to_string(arity(op)) +
-                                        (takes_more ? " or more" : "") +
-                                        (arity(op) == 1 ? " argument" : " arguments") + ", not " +
-                                        std::to_string(arguments.size()));
-    if (op == Op::select) {
-      require_condition(arguments[0], first);
-      const bool numeric = arguments[1].type == Type::number || arguments[2].type == Type::number;
-      return {graph_.make(op, arguments[0].id, arguments[1].id, arguments[2].id),
-              numeric ? Type::number : std::max(arguments[1].type, arguments[2].type)};
-    }
-    Id result = arguments[0].id;
-    if (arity(op) == 1) return {noted(graph_.make(op, result), word.begin)};
-    for (size_t i = 1; i < arguments.size(); ++i)
-      result = noted(graph_.make(op, result, arguments[i].id), word.begin);
-    return {result};
+    const size_t begin = next_.begin;
+    const std::vector<Expression> arguments = list(")");
+    if (word.text == "if" && arguments.size() == 3) require_condition(arguments[0], begin);
+    const Id first = graph_.size();
+    std::optional<Expression> result = placed(word.begin, [&] {
+      std::optional<Expression> own = scope_.call(word.text, arguments, depth_);
+      return own ? own : call_built_in(graph_, word.text, arguments);
+    });
+    note_branches(first, word.begin);
+    if (result) return *result;
+    std::vector<std::string_view> known = scope_.function_names();
+    for (const std::string_view other : built_in_names()) known.push_back(other);
+    throw SyntaxError(word.begin, unknown_name("function", word.text, known));
   }
 
   Expression nested(Rule rule) {
     if (++depth_ > deepest_nesting)
       throw SyntaxError(next_.begin, "the expression is nested more than " + std::to_string(deepest_nesting) +
                                          " levels deep");
-    const Expression result = (this->*rule)();
+    Expression result = (this->*rule)();
     --depth_;
     return result;
   }
 
-  Id condition(Rule rule) {
+  Expression condition(Rule rule) {
     const size_t begin = next_.begin;
-    const Expression result = nested(rule);
+    Expression result = nested(rule);
     require_condition(result, begin);
-    return result.id;
+    return result;
   }
 
   static void require_condition(const Expression& expression, size_t begin) {
@@ -212,10 +279,11 @@ class Parser {
       throw SyntaxError(begin, "expected a condition, such as x > 0, but this is a number");
   }
 
-  Id noted(Id id, size_t begin) {
-    if (is_branch(graph_[id].op) || has_restricted_domain(graph_[id].op))
-      scope_.branch(id, text_.substr(begin, taken_ - begin));
-    return id;
+  // The nodes from `first` on are new, and come from the text since `begin`.
+  void note_branches(Id first, size_t begin) {
+    for (Id id = first; id < graph_.size(); ++id)
+      if (const Op op = graph_[id].op; is_branch(op) || has_restricted_domain(op) || op == Op::segment)
+        scope_.branch(id, text_.substr(begin, taken_ - begin));
   }
 
   bool at(std::string_view sign) const {
@@ -248,13 +316,28 @@ class Parser {
   Scope& scope_;
   Token next_;
   size_t taken_ = 0;  // where the last token ended
-  int depth_ = 0;
+  int depth_;
 };
 
 }  // namespace
 
+std::string Scope::member(std::string_view family, const Expression& /*index*/) {
+  throw BadOperands(quoted(family) + " is not a component with 'for'");
+}
+
+Expression parse_array(Graph& graph, std::string_view text, Scope& scope, int depth) {
+  return Parser(graph, text, scope, depth).whole();
+}
+
 Expression parse(Graph& graph, std::string_view text, Scope& scope) {
-  return Parser(graph, text, scope).whole();
+  Expression result = parse_array(graph, text, scope);
+  if (!result.is_scalar())
+    throw SyntaxError(0, "expected one number, but this has the shape " + result.shape.text());
+  return result;
+}
+
+Range parse_range(Graph& graph, std::string_view text, Scope& scope) {
+  return Parser(graph, text, scope, 0).range();
 }
 
 }  // namespace saltus::expressions

@@ -54,6 +54,7 @@ Program::Program(const Graph& graph, std::vector<Assignment> assignments,
   const auto is_own = [&](Id id) { return owner[id] != shared; };
   auto next = assignments.begin();
   for (size_t block = 0; block < blocks; ++block) {
+    const auto first = std::ssize(code_);
     for (walk.forget(); next != assignments.end() && block_of(next->mode) == block; ++next) {
       if (block > 0) {
         for (const Id root : {next->condition, next->value}) walk.from(root, is_own, emit);
@@ -62,6 +63,9 @@ Program::Program(const Graph& graph, std::vector<Assignment> assignments,
       }
       if (next->target != no_id) stores_.push_back(*next);
     }
+    // The order of their making keeps the elements of an array side by side.
+    std::sort(code_.begin() + first, code_.end(),
+              [](const Instruction& a, const Instruction& b) { return a.to < b.to; });
     ends_.push_back({code_.size(), stores_.size()});
   }
 }

@@ -15,6 +15,7 @@ struct Inputs {
   const int32_t* modes = nullptr;
   const double* dx = nullptr;  // Op::tangent
   double dt = 0;
+  const double* externals = nullptr;  // Op::external: values that the caller computes
 };
 
 // One mode of one automaton, or by default every mode.

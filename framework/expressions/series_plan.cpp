@@ -9,8 +9,6 @@
 namespace saltus::expressions {
 namespace {
 
-using Kind = Recurrence::Kind;
-
 bool needs_slopes(Op op) { return (op >= Op::exp && op <= Op::cos_pi) || op == Op::power || op == Op::atan2; }
 
 // A power's slopes are written with the power itself, so that slopes of slopes come to an end.
@@ -107,7 +105,8 @@ class Planner {
     // A function reads only lower orders of its slope, so the slope may come after it.
     for (size_t i = 0; i < block().recurrences.size(); ++i) {
       const Recurrence recurrence = block().recurrences[i];
-      if (recurrence.kind != Kind::chain && recurrence.kind != Kind::chain_on) continue;
+      if (recurrence.kind != Recurrence::Kind::chain && recurrence.kind != Recurrence::Kind::chain_on)
+        continue;
       const uint32_t row = row_of(recurrence.b);
       block().recurrences[i].b = row;
     }
@@ -120,7 +119,7 @@ class Planner {
       }
       block().rates.push_back({first_variable_row + store.target, store.value});
       block().moving_rates += facts_[store.value].moves;
-      add_sum(Kind::rate, first_variable_row + store.target, facts_[store.value].terms);
+      add_sum(Recurrence::Kind::rate, first_variable_row + store.target, facts_[store.value].terms);
     }
   }
 
@@ -135,17 +134,19 @@ class Planner {
       case Op::negate: return taken(i.a, true);
       case Op::add:
       case Op::subtract: return joined(taken(i.a, false), taken(i.b, i.op == Op::subtract));
+      case Op::chain:
       case Op::multiply:
         if (!facts_[i.b].moves) return times(i.a, i.b);
         if (!facts_[i.a].moves) return times(i.b, i.a);
-        return computed(i.to, {Kind::product, false, 0, row_of(i.a), row_of(i.b)});
+        return computed(i.to, {Recurrence::Kind::product, false, 0, row_of(i.a), row_of(i.b)});
       case Op::divide:
         if (!facts_[i.b].moves) return times(i.a, g_.make(Op::divide, one, i.b));
-        return computed(i.to, {Kind::quotient, false, 0, higher_orders_of(i.a), row_of(i.b)});
-      case Op::square: return computed(i.to, {Kind::square, false, 0, row_of(i.a)});
-      case Op::sqrt: return computed(i.to, {Kind::root, false, 0, higher_orders_of(i.a)});
+        return computed(i.to, {Recurrence::Kind::quotient, false, 0, higher_orders_of(i.a), row_of(i.b)});
+      case Op::square: return computed(i.to, {Recurrence::Kind::square, false, 0, row_of(i.a)});
+      case Op::sqrt: return computed(i.to, {Recurrence::Kind::root, false, 0, higher_orders_of(i.a)});
       case Op::select:
-        return computed(i.to, {Kind::choice, false, 0, higher_orders_of(i.b), higher_orders_of(i.c), i.a});
+        return computed(
+            i.to, {Recurrence::Kind::choice, false, 0, higher_orders_of(i.b), higher_orders_of(i.c), i.a});
       default: return function(i.to);
     }
   }
@@ -153,12 +154,12 @@ class Planner {
   std::vector<Term> function(Id id) {
     const Node node = g_[id];
     const uint32_t row = new_row(id);
-    Kind kind = Kind::chain;
+    Recurrence::Kind kind = Recurrence::Kind::chain;
     for (size_t i = 0; i < arity(node.op); ++i) {
       if (!facts_[node.in[i]].moves) continue;
       const uint32_t operand = higher_orders_of(node.in[i]);
       block().recurrences.push_back(
-          {std::exchange(kind, Kind::chain_on), false, row, operand, series_slope(g_, id, i)});
+          {std::exchange(kind, Recurrence::Kind::chain_on), false, row, operand, series_slope(g_, id, i)});
     }
     return {{row}};
   }
@@ -206,7 +207,7 @@ class Planner {
   uint32_t row_of(Id id) {
     const Facts& facts = facts_[id];
     if (facts.row != zero_row && (facts.block == 0 || facts.block == block_)) return facts.row;
-    add_sum(Kind::sum, new_row(id), facts.terms);
+    add_sum(Recurrence::Kind::sum, new_row(id), facts.terms);
     return facts.row;
   }
 
@@ -217,7 +218,7 @@ class Planner {
     return terms.size() == 1 && terms[0].factor == one && !terms[0].negative ? terms[0].row : row_of(id);
   }
 
-  void add_sum(Kind kind, uint32_t to, const std::vector<Term>& terms) {
+  void add_sum(Recurrence::Kind kind, uint32_t to, const std::vector<Term>& terms) {
     if (terms.empty()) return;
     const auto first = static_cast<uint32_t>(plan_.terms.size());
     plan_.terms.insert(plan_.terms.end(), terms.begin(), terms.end());
@@ -230,9 +231,9 @@ class Planner {
     for (auto block = plan_.blocks.rbegin(); block != plan_.blocks.rend(); ++block) {
       for (const SeriesPlan::Guard& guard : block->guards) needed[guard.row] = true;
       for (auto r = block->recurrences.rbegin(); r != block->recurrences.rend(); ++r) {
-        r->guards_need_it = r->kind != Kind::rate && needed[r->to];
+        r->guards_need_it = r->kind != Recurrence::Kind::rate && needed[r->to];
         if (!r->guards_need_it) continue;
-        if (r->kind == Kind::sum)
+        if (r->kind == Recurrence::Kind::sum)
           for (uint32_t i = r->a; i < r->b; ++i) needed[plan_.terms[i].row] = true;
         else
           needed[r->a] = needed[r->b] = true;

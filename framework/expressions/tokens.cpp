@@ -95,7 +95,8 @@ Token token_at(std::string_view text, size_t offset) {
       return token(Kind::sign, 2);
     } else {
       return token(
-          std::string_view("+-*/^(),<>").find(c) == std::string_view::npos ? Kind::stray : Kind::sign, 1);
+          std::string_view("+-*/^(),<>[]@:.").find(c) == std::string_view::npos ? Kind::stray : Kind::sign,
+          1);
     }
   }
   return {Kind::end, {}, text.size(), text.size()};

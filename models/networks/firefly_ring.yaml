@@ -1,9 +1,16 @@
 # Five fireflies from one file. Labels wire each to its two neighbours, and the ring falls into step.
 name: firefly-ring
+parameters: {phases: [0.05, 0.41, 0.17, 0.33, 0.26], pulls: [0.3, 0.3, 0.3, 0.3, 0.4], n: len(phases)}
 components:
-  a: {file: firefly.yaml, initial: {phase: 0.05}, labels: {left: E, flash: A, right: B}}
-  b: {file: firefly.yaml, initial: {phase: 0.41}, labels: {left: A, flash: B, right: C}}
-  c: {file: firefly.yaml, initial: {phase: 0.17}, labels: {left: B, flash: C, right: D}}
-  d: {file: firefly.yaml, initial: {phase: 0.33}, labels: {left: C, flash: D, right: E}}
-  e: {file: firefly.yaml, initial: {phase: 0.26}, labels: {left: D, flash: E, right: A}, parameters: {pull: 0.4}}
+  fly:
+    for: i in 0:n
+    file: firefly.yaml
+    parameters:
+      pull: pulls[i]
+    initial:
+      phase: phases[i]
+    labels:
+      left: flash[mod(i - 1, n)]
+      flash: flash[i]
+      right: flash[mod(i + 1, n)]
 horizon: {time: 12}

@@ -85,4 +85,11 @@ Tree Document::load(Tree path) {
   return contents;
 }
 
+const saltus_matrix* Document::data(Tree path, const char* column) {
+  if (word(path, "the path of a file") == nullptr) return nullptr;
+  const saltus_matrix* contents = host_->data(host_, path, column);
+  if (contents == nullptr) reported_.emplace(path, 0, "");
+  return contents;
+}
+
 }  // namespace saltus::equations

@@ -47,6 +47,8 @@ class Document {
   // Whether it is a map or blank. Keys that are not known are mistakes.
   bool record(Tree map, std::string_view wanted, std::span<const std::string_view> known);
   Tree load(Tree path);
+  // A data file, or null. With a column, only that one need hold numbers.
+  const saltus_matrix* data(Tree path, const char* column);
 
  private:
   saltus_host* host_;

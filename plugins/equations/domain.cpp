@@ -24,7 +24,8 @@ Domains::Domains(Model& model, Accuracy accuracy)
       absolute_error_(steps_of_error * accuracy.atol) {
   // The engine's atol shrinks with a model whose states are all small.
   double size = 0;
-  for (const State& state : model.states) size = std::max(size, std::abs(state.initial));
+  for (const double x : std::span(model.initial).first(model.visible_size()))
+    size = std::max(size, std::abs(x));
   if (size > 0 && size < 1) absolute_error_ *= size;
 }
 
@@ -90,7 +91,7 @@ Id Domains::error_of(Id id) {
 
 const char* culprit(const Model& model, const std::vector<Assignment>& flows, const Inputs& at) {
   Tape tape(model.graph, flows, model.mode_counts());
-  std::vector<double> rates(model.states.size());
+  std::vector<double> rates(model.initial.size());
   tape.run(at, rates.data());
   const auto is_undefined = [&](Id id) { return std::isnan(tape.slots()[id]); };
   const auto flow = std::find_if(flows.begin(), flows.end(), [&](const Assignment& own) {

@@ -3,13 +3,15 @@
 #pragma once
 
 #include "equations/conditions.hpp"
+#include "equations/externals.hpp"
+#include "equations/occurrences.hpp"
 
 namespace saltus::equations {
 
 class Jumps {
  public:
   Jumps() = default;
-  explicit Jumps(const Model& model);
+  Jumps(const Model& model, Externals& externals);
 
   // A jump as the engine knows it. Whether a labelled one stops may depend on its partners. It is then
   // declared twice in a row, and at most one of the two is due.
@@ -21,20 +23,40 @@ class Jumps {
 
   bool is_due(size_t number, const saltus_point& p) {
     const Declaration& own = declared_[number];
-    return conditions_.holds(own.jump, p) && (model_->jumps[own.jump].label == 0 || all_allow(own, p));
+    return holds(own.jump, p) && (model_->jumps[own.jump].label == 0 || all_allow(own, p));
   }
-  void take(size_t number, const saltus_point& p, double* x, int32_t* modes);
+  // Writes the new state, and changes nothing else.
+  void reset(size_t number, const saltus_point& p, double* x, int32_t* modes);
+
+  // The functions of saltus_memory. `take` follows `reset`, whose modes it is given, and throws ModelError.
+  void begin(double t) { occurrences_.begin(t); }
+  void take(size_t number, const saltus_point& p, const int32_t* modes);
+  std::optional<double> next_time(size_t number) const;
 
  private:
   static constexpr size_t none = ~size_t{0};
+  bool holds(size_t k, const saltus_point& p) {
+    return conditions_.holds(k, p) && (!waits_[k] || is_ready(k, p));
+  }
+  bool is_ready(size_t k, const saltus_point& p);
+  size_t first_by_priority(const saltus_point& p);
   size_t choice(std::span<const size_t> candidates, const saltus_point& p);
   bool all_allow(const Declaration& own, const saltus_point& p);
+  void run_resets(size_t k, const saltus_point& p, double* out);
+  void add_occurrence(size_t deferral, const saltus_point& p);
 
   const Model* model_ = nullptr;
+  Externals* externals_ = nullptr;
   std::vector<Declaration> declared_;
-  std::vector<size_t> numbers_;  // the first declaration of each jump, and the end
+  std::vector<std::pair<size_t, size_t>> numbers_;  // the first and the last declaration of each jump
+  std::vector<uint8_t> waits_;                      // for each jump, whether it needs an occurrence
   Conditions conditions_;
   Tape resets_;
+  std::vector<Externals::Needs> needs_;  // of each jump's resets
+  std::vector<size_t> members_;          // of the last reset: the jump, and its partners
+  Occurrences occurrences_;
+  std::vector<size_t> modal_;  // the deferrals that belong to a mode
+  std::vector<double> record_;
 };
 
 }  // namespace saltus::equations

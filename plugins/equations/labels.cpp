@@ -6,14 +6,19 @@
 
 namespace saltus::equations {
 
-void Labels::add(Tree label, const Component& component) {
+void Labels::add(size_t jump, Tree label, const Context& context) {
   if (document_.word(label, "the name of a label") == nullptr) return;
-  for (const Component* outer = &component; outer != nullptr; outer = outer->parent) {
+  Context place = context;
+  for (const Component* outer = context.component; outer != nullptr; outer = outer->parent) {
     if (outer->use == nullptr) continue;
     spellings_[outer].insert(label->text);
-    if (const Tree renamed = find(find(outer->use, "labels"), label->text)) label = renamed;
+    if (const Tree renamed = find(find(outer->use, "labels"), label->text)) {
+      label = renamed;
+      place = {outer, context.owner, {}, no_id, {}, true};
+    }
   }
-  uses_[label->text].push_back({label, &component, model_.jumps.size() - 1});
+  if (const auto name = symbols_.indexed_word(label, place))
+    uses_[*name].push_back({label, context.component, jump});
 }
 
 void Labels::check(const Components& components) {
@@ -57,7 +62,7 @@ void Labels::check_label(const std::string& name, const std::vector<Use>& uses) 
       first.shared |= first.by != use.component;
       first.varied |= first.value != reset.value;
       if (first.shared && first.varied)
-        document_.mistake(use.place, "two components reset " + quoted(model_.states[reset.target].name) +
+        document_.mistake(use.place, "two components reset " + quoted(model_.state_name(reset.target)) +
                                          " to different values under the label " + quoted(name));
     }
   }

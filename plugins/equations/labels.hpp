@@ -3,17 +3,16 @@
 
 #include <map>
 
-#include "equations/components.hpp"
-#include "equations/model.hpp"
+#include "equations/symbols.hpp"
 
 namespace saltus::equations {
 
 class Labels {
  public:
-  Labels(Document& document, Model& model) : document_(document), model_(model) {}
+  Labels(Document& document, Symbols& symbols, Model& model)
+      : document_(document), symbols_(symbols), model_(model) {}
 
-  // Gives the label to the model's last jump.
-  void add(Tree label, const Component& component);
+  void add(size_t jump, Tree label, const Context& context);
   // Once all jumps are read.
   void check(const Components& components);
 
@@ -26,6 +25,7 @@ class Labels {
   void check_label(const std::string& name, const std::vector<Use>& uses);
 
   Document& document_;
+  Symbols& symbols_;
   Model& model_;
   std::map<std::string, std::vector<Use>> uses_;
   std::map<const Component*, std::set<std::string_view>> spellings_;  // the labels inside each file

@@ -13,7 +13,7 @@ constexpr double sharp = 1e3;
 class Finder {
  public:
   explicit Finder(Model& model) : g_(model.graph), ranges_(g_) {
-    std::vector<bool> flowing(model.states.size()), moves(g_.size());
+    std::vector<bool> flowing(model.initial.size()), moves(g_.size());
     for (const Assignment& flow : model.flows)
       flowing[flow.target] = flowing[flow.target] || flow.value != zero;
     std::vector<Assignment> flows = model.flows;

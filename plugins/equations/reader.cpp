@@ -1,19 +1,17 @@
 #include "equations/reader.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "equations/labels.hpp"
-#include "equations/symbols.hpp"
+#include "equations/trigger.hpp"
 #include "expressions/spelling.hpp"
 
 namespace saltus::equations {
 namespace {
 
-// The triggers come first, in the order of their numbers.
-constexpr std::array<std::string_view, 12> jump_keys{
-    "when", "rising", "falling", "crossing", "at", "every", "name", "if", "reset", "to", "stop", "label"};
-constexpr int32_t trigger_count = SALTUS_EVERY + 1;
 constexpr std::array<std::string_view, 3> mode_keys{"flow", "flow_set", "jumps"};
+constexpr ptrdiff_t most_repetitions = 100'000;  // of jumps with `for`, in all
 
 class Reader {
  public:
@@ -21,9 +19,10 @@ class Reader {
       : document_(document),
         model_(model),
         symbols_(symbols),
-        labels_(document, model),
-        movers_(model.states.size()) {
-    read(components.all.front());
+        labels_(document, symbols, model),
+        movers_(model.initial.size()),
+        last_map_(model.initial.size()) {
+    read(components.root());
     labels_.check(components);
   }
 
@@ -36,6 +35,10 @@ class Reader {
   };
 
   void read(const Component& component) {
+    if (component.family != nullptr) {
+      for (const Component* member : component.children) read(*member);
+      return;
+    }
     const Sections& sections = component.sections;
     Part part{component};
     const std::vector<Entry> modes = declare_modes(part);
@@ -94,20 +97,36 @@ class Reader {
     return -1;
   }
 
+  // No two entries of one map may have the same target.
+  void read_assignments(std::span<const Entry> entries, const std::function<Context(const Entry&)>& context,
+                        const std::function<void(const Entry&, const Assignment&)>& accept) {
+    ++map_count_;
+    for (const Entry& entry : entries) {
+      for (const Assignment& own : symbols_.assignments(entry, context(entry))) {
+        if (std::exchange(last_map_[own.target], map_count_) == map_count_) {
+          document_.mistake(entry.key, quoted(model_.state_name(own.target)) + " is given twice");
+          break;
+        }
+        accept(entry, own);
+      }
+    }
+  }
+
   std::vector<Assignment> read_flow(const Component& component, Mode mode, Tree flow) {
     std::vector<Assignment> rates;
-    for (const Entry& entry : document_.entries(flow, "a map from states to their rates, such as {x: -x}")) {
-      const auto state = symbols_.state(entry.key, component);
-      const auto rate =
-          symbols_.expression(entry.value, component, "the flow of " + component.qualified(entry.key->text));
-      if (!state || !rate) continue;
-      const Component*& mover = movers_[*state];
-      if (mover != nullptr && mover != &component)
-        document_.mistake(entry.key, quoted(entry.key->text) + " already has a flow in " +
-                                         (mover->name.empty() ? "the model itself" : quoted(mover->name)));
-      mover = &component;
-      rates.push_back({*state, rate->id, mode});
-    }
+    read_assignments(
+        document_.entries(flow, "a map from states to their rates, such as {x: -x}"),
+        [&](const Entry& entry) {
+          return Context{&component, "the flow of " + component.qualified(entry.key->text)};
+        },
+        [&](const Entry& entry, const Assignment& rate) {
+          const Component* mover = std::exchange(movers_[rate.target], &component);
+          if (mover != nullptr && mover != &component && !document_.is_flooded())
+            document_.mistake(entry.key,
+                              quoted(entry.key->text) + " already has a flow in " +
+                                  (mover->name.empty() ? "the model itself" : quoted(mover->name)));
+          rates.push_back({rate.target, rate.value, mode});
+        });
     return rates;
   }
 
@@ -139,111 +158,62 @@ class Reader {
     const std::string owner = name.empty()
                                   ? "the flow set"
                                   : "the flow set of " + (mode.automaton < 0 ? part.component.name : name);
-    if (const auto inside = symbols_.condition(set, part.component, owner))
+    if (const auto inside = symbols_.condition(set, {&part.component, owner}))
       model_.flow_sets.push_back({0, *inside, mode});
   }
 
   void read_jumps(const Part& part, Mode from, Tree jumps) {
     constexpr std::string_view wanted = "a jump, such as {when: x >= 1, reset: {x: 0}}";
-    for (const saltus_node& jump : document_.items(jumps, "a list of jumps, each after a '-'"))
-      if (document_.expect(&jump, SALTUS_MAP, wanted) && document_.record(&jump, wanted, jump_keys))
-        read_jump(part, from, &jump);
-  }
-
-  void read_jump(const Part& part, Mode from, Tree map) {
-    const Component& component = part.component;
-    Transition& jump = model_.jumps.emplace_back();
-    jump.from = from;
-    jump.automaton = part.automaton;
-    jump.to = mode_named(part, find(map, "to"));
-    jump.stops = document_.flag(find(map, "stop"));
-    const Tree trigger = find_trigger(map, jump);
-    jump.name = component.qualified(name_of(jump, map, trigger));
-
-    const std::string owner = "jump " + jump.name;
-    if (trigger != nullptr) read_trigger(jump, trigger, component, owner);
-    if (const Tree test = find(map, "if"))
-      jump.condition = model_.graph.make(Op::conjunction, jump.condition,
-                                         symbols_.condition(test, component, owner).value_or(one));
-    for (const Entry& entry :
-         document_.entries(find(map, "reset"), "a map from states to new values, such as {x: 0}")) {
-      const auto state = symbols_.state(entry.key, component);
-      const auto value = symbols_.expression(entry.value, component, owner);
-      if (state && value) jump.resets.push_back({*state, value->id});
-    }
-    labels_.add(find(map, "label"), component);
-  }
-
-  Tree find_trigger(Tree map, Transition& jump) {
-    Tree trigger = nullptr;
-    bool misspelt = false;
-    for (size_t i = 0; i < map->size; ++i) {
-      const auto kind = std::find(jump_keys.begin(), jump_keys.end(), map->keys[i].text) - jump_keys.begin();
-      misspelt |= kind == std::ssize(jump_keys);
-      if (kind >= trigger_count) continue;
-      if (trigger != nullptr) {
-        document_.mistake(&map->keys[i], "a jump has one trigger, and this one already has " +
-                                             quoted(jump_keys[jump.trigger]) +
-                                             "; a further condition goes under 'if'");
+    for (const saltus_node& jump : document_.items(jumps, "a list of jumps, each after a '-'")) {
+      if (!document_.expect(&jump, SALTUS_MAP, wanted) || !document_.record(&jump, wanted, jump_keys))
+        continue;
+      const Tree loop = find(&jump, "for");
+      if (loop == nullptr) {
+        read_jump(part, from, &jump, {&part.component});
         continue;
       }
-      trigger = &map->items[i];
-      jump.trigger = static_cast<int32_t>(kind);
-    }
-    jump.follows = trigger == nullptr && !misspelt;
-    if (jump.follows && find(map, "label") == nullptr)
-      document_.mistake(map, "this jump needs a trigger: when, rising, falling, crossing, at or every");
-    return trigger;
-  }
-
-  std::string name_of(const Transition& jump, Tree map, Tree trigger) {
-    if (const char* name = document_.word(find(map, "name"), "the name of the jump")) return name;
-    if (const Tree label = find(map, "label")) return label->text;
-    if (jump.to >= 0)
-      return (jump.from.index < 0 ? "to " : mode_name(jump.from) + " to ") +
-             mode_name({jump.automaton, jump.to});
-    if (trigger == nullptr) return {};
-    std::string name = std::string(jump_keys[jump.trigger]) + " " + trigger->text;
-    if (trigger->kind == SALTUS_LIST && trigger->size > 0)
-      name.append(trigger->items[0].text).append(trigger->size > 1 ? " ..." : "");
-    return excerpt(name);
-  }
-
-  void read_trigger(Transition& jump, Tree trigger, const Component& scope, const std::string& owner) {
-    if (jump.trigger == SALTUS_WHEN) {
-      jump.condition = symbols_.condition(trigger, scope, owner).value_or(one);
-    } else if (jump.trigger == SALTUS_EVERY) {
-      const auto period = symbols_.constant(trigger, scope, "a period");
-      if (period && *period <= 0) document_.mistake(trigger, "the period must be positive");
-      jump.times = {period.value_or(1)};
-    } else if (jump.trigger == SALTUS_AT) {
-      read_times(jump, trigger, scope);
-    } else if (const auto value = symbols_.expression(trigger, scope, owner)) {
-      if (value->type == Type::condition)
+      const Range range = symbols_.range(loop, {&part.component, "a range"}).value_or(Range{});
+      if ((repetitions_ += range.count) > most_repetitions) {
         document_.mistake(
-            trigger,
-            quoted(jump_keys[jump.trigger]) +
-                " takes a number that passes through zero, such as x - 1; a condition goes under 'when'");
-      jump.edge = model_.graph.make(Op::equal, value->id, zero);
-      model_.branch_names.emplace(jump.edge, excerpt(trigger->text) + " in " + owner);
-      if (model_.graph.is_constant(jump.edge)) never(jump);
+            loop, "the model has more than " + std::to_string(most_repetitions) + " jumps with 'for'");
+        continue;
+      }
+      for (ptrdiff_t k = 0; k < range.count; ++k) {
+        const Local index{range.name, {model_.graph.constant(static_cast<double>(range[k]))}};
+        read_jump(part, from, &jump, {&part.component, {}, {index}});
+      }
     }
   }
 
-  void read_times(Transition& jump, Tree times, const Component& scope) {
-    if (times->kind != SALTUS_SCALAR &&
-        !document_.expect(times, SALTUS_LIST, "a list of times, such as [1, 2.5]"))
-      return;
-    for (const saltus_node& item :
-         times->kind == SALTUS_SCALAR ? std::span(times, 1) : document_.items(times, ""))
-      if (const auto time = symbols_.constant(&item, scope, "a time")) jump.times.push_back(*time);
-    std::sort(jump.times.begin(), jump.times.end());
-    if (jump.times.empty()) never(jump);
+  void read_jump(const Part& part, Mode from, Tree map, Context context) {
+    Transition jump{.from = from, .automaton = part.automaton, .to = mode_named(part, find(map, "to"))};
+    jump.stops = document_.flag(find(map, "stop"));
+    Trigger trigger(document_, symbols_, model_, map);
+    jump.name = part.component.qualified(name_of(jump, map, trigger, context));
+    context.owner = "jump " + jump.name;
+
+    Context in_reset = context;
+    in_reset.draw_number = model_.graph.input(Op::count);
+    const size_t number = trigger.add(std::move(jump), context, in_reset.locals);
+    read_assignments(
+        document_.entries(find(map, "reset"), "a map from states to new values, such as {x: 0}"),
+        [&](const Entry&) { return in_reset; },
+        [&](const Entry&, const Assignment& reset) { model_.jumps[number].resets.push_back(reset); });
+    labels_.add(number, find(map, "label"), context);
   }
 
-  static void never(Transition& jump) {
-    jump.trigger = SALTUS_WHEN;
-    jump.condition = jump.edge = zero;
+  std::string name_of(const Transition& jump, Tree map, const Trigger& trigger, const Context& context) {
+    const std::string index =
+        context.locals.empty() ? "" : std::to_string(whole_number(model_.graph, context.locals[0].value, ""));
+    if (const char* name = document_.word(find(map, "name"), "the name of the jump"))
+      return index.empty() ? name : name + ("[" + index + "]");
+    if (const Tree label = find(map, "label")) return symbols_.indexed_word(label, context).value_or("");
+    std::string name = trigger.text();
+    if (jump.to >= 0)
+      name = (jump.from.index < 0 ? "to " : mode_name(jump.from) + " to ") +
+             mode_name({jump.automaton, jump.to});
+    return index.empty() ? name
+                         : name.append(" for ").append(context.locals[0].name).append(" = ").append(index);
   }
 
   std::string mode_name(Mode mode) const { return model_.automata[mode.automaton].modes[mode.index]; }
@@ -253,6 +223,9 @@ class Reader {
   Symbols& symbols_;
   Labels labels_;
   std::vector<const Component*> movers_;  // for each state, the component that gives its flow
+  std::vector<size_t> last_map_;          // for each state, the last `flow` or `reset` that named it
+  size_t map_count_ = 0;
+  ptrdiff_t repetitions_ = 0;
 };
 
 }  // namespace

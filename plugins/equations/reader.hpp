@@ -1,8 +1,6 @@
 // The sections of a model file to a Model.
 #pragma once
 
-#include "equations/components.hpp"
-#include "equations/model.hpp"
 #include "equations/symbols.hpp"
 
 namespace saltus::equations {

@@ -1,162 +1,343 @@
 #include "equations/symbols.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "expressions/spelling.hpp"
 
 namespace saltus::equations {
 namespace {
 
-constexpr std::array<const char*, 3> kind_names{"parameter", "state", "definition"};
+constexpr size_t most_states = 2'000'000;
+constexpr std::array<std::string_view, 2> implicit_keys{"zero", "guess"};
+
+// The number of the draws in initial values; that of the draws in resets is j.
+constexpr double before_the_run = -1;
 
 }  // namespace
 
-class Symbols::Lookup final : public Scope {
- public:
-  Lookup(Symbols& symbols, Tree text, const Component& scope, std::string_view owner)
-      : symbols_(symbols), text_(text), scope_(scope), owner_(owner) {}
+Symbols::Symbols(Document& document, Components& components, ObjectiveFunctions& objective, Model& model)
+    : document_(document), components_(components), objective_(objective), model_(model) {
+  declare_all();
+  std::vector<Function*> functions;
+  for (auto& [name, function] : functions_) functions.push_back(&function);
+  std::ranges::sort(functions, std::less{}, &Function::body);
+  for (Function* function : functions) check_function(*function, 0);
 
-  Expression lookup(std::string_view name, size_t offset) override {
-    Graph& graph = symbols_.model_.graph;
-    if (name == "t" || name == "j") return {graph.input(name == "t" ? Op::time : Op::count)};
-    const Symbol* symbol = symbols_.find_symbol(name, scope_);
-    if (symbol == nullptr && name == "\u03c0") return {graph.constant(std::numbers::pi)};
-    if (symbol == nullptr) symbols_.report_unknown(text_, offset, name, scope_, false);
-    const Expression value = symbol != nullptr ? symbol->value : Expression{zero, Type::unknown};
-    sound = sound && value.type != Type::unknown;
-    return value;
+  // A state's shape is that of its initial value, so until then nothing can read it properly.
+  for (Symbol* state : in_file_order({Kind::state})) lay_out_state(*state);
+  std::vector<Symbol*> all;
+  for (Symbol& symbol : symbols_) {
+    if (std::exchange(symbol.is_provisional, false)) symbol.progress = Progress::waiting;
+    all.push_back(&symbol);
   }
+  resolve(all);
 
-  void branch(Id node, std::string_view text) override {
-    const auto [entry, is_new] = symbols_.model_.branch_names.try_emplace(node);
-    if (is_new) entry->second = excerpt(text).append(" in ").append(owner_);
+  for (const Symbol* symbol : in_file_order({Kind::definition, Kind::implicit})) {
+    if (symbol->value.is_unknown() || symbol->value.size() == 0) continue;
+    model.output_variables.push_back({symbol->name, symbol->value.size(), !symbol->value.is_scalar()});
+    for (const Id id : symbol->value.ids())
+      model.outputs.push_back({static_cast<uint32_t>(model.outputs.size()), id});
+    if (symbol->kind == Kind::implicit) add_unknowns(*symbol);
   }
+}
 
-  bool sound = true;
+const char* Symbols::name_of(Kind kind) {
+  return std::array{"parameter", "state", "definition", "solved value"}[static_cast<size_t>(kind)];
+}
 
- private:
-  Symbols& symbols_;
-  Tree text_;
-  const Component& scope_;
-  std::string_view owner_;
-};
-
-Symbols::Symbols(Document& document, const Components& components, Model& model)
-    : document_(document), model_(model), complete_(components.complete) {
-  symbols_.reserve(16);
-  for (const Component& component : components.all) {
-    const Sections& sections = component.sections;
-    declare(component, Kind::parameter, sections.parameters,
-            "a map from parameters to values, such as {g: 9.81}");
-    declare(component, Kind::state, sections.initial, "a map from states to initial values, such as {x: 1}");
-    declare(component, Kind::definition, sections.define, "a map from names to expressions");
-    set_from_outside(component, Kind::parameter, sections.parameters, "parameters");
-    set_from_outside(component, Kind::state, sections.initial, "initial");
-  }
-  for (Symbol& symbol : symbols_) resolve(symbol);
-  for (const Symbol& symbol : symbols_) {
-    if (symbol.kind == Kind::state) {
-      model.states[model.graph[symbol.value.id].in[0]].initial =
-          constant(symbol.text, *symbol.scope, "an initial value").value_or(0);
-    } else if (symbol.kind == Kind::definition) {
-      model.outputs.push_back({static_cast<uint32_t>(model.outputs.size()), symbol.value.id});
-      model.output_names.push_back(symbol.name);
+// A range may read whatever is declared outside the families that are still to come.
+void Symbols::declare_all() {
+  std::deque<Component>& all = components_.all;
+  for (size_t declared = 0, next = 0; next < all.size(); ++next) {
+    for (; declared < all.size(); ++declared) {
+      const Component& component = all[declared];
+      const Sections& sections = component.sections;
+      declare(component, Kind::parameter, sections.parameters,
+              "a map from parameters to values, such as {g: 9.81}");
+      declare(component, Kind::state, sections.initial,
+              "a map from states to initial values, such as {x: 1}");
+      declare(component, Kind::definition, sections.define, "a map from names to expressions");
+      declare(component, Kind::implicit, sections.implicit, "a map from names to equations");
+      for (const Entry& entry : document_.entries(sections.functions, "a map such as {\"f(a, b)\": a + b}"))
+        declare_function(component, entry);
+      set_from_outside(component, Kind::parameter, sections.parameters, "parameters");
+      set_from_outside(component, Kind::state, sections.initial, "initial");
+    }
+    Component& family = all[next];
+    if (family.family == nullptr) continue;
+    if (const auto members = range(find(family.family, "for"), {family.parent, family.name})) {
+      components_.add_members(family, *members);
+      families_[family.name] = &family;
+    } else {
+      components_.complete = false;
     }
   }
 }
 
 void Symbols::declare(const Component& component, Kind kind, Tree section, std::string_view wanted) {
-  if (!is_blank(section) && section->kind != SALTUS_MAP) complete_ = false;
+  if (!is_blank(section) && section->kind != SALTUS_MAP) components_.complete = false;
   for (const Entry& entry : document_.entries(section, wanted)) {
     check_name(document_, entry.key);
-    Symbol symbol{kind, component.qualified(entry.key->text), entry.value, &component};
     if (kind != Kind::parameter && entry.key->text == std::string_view("mode") &&
         !is_blank(component.sections.modes))
       document_.mistake(entry.key, "'mode' is the column that shows the current mode; choose another name");
-    const auto [known, is_new] = index_.emplace(symbol.name, symbols_.size());
-    if (!is_new) {
-      document_.mistake(entry.key, quoted(entry.key->text) + " is already a " +
-                                       kind_names[static_cast<size_t>(symbols_[known->second].kind)]);
-      continue;
-    }
-    if (kind == Kind::state) {
-      symbol.value = {model_.graph.variable(model_.states.size())};
-      symbol.progress = Progress::done;
-      model_.states.push_back({symbol.name});
-    }
-    symbols_.push_back(std::move(symbol));
+    const auto [known, is_new] = index_.emplace(component.qualified(entry.key->text), nullptr);
+    if (is_new)
+      known->second = &symbols_.emplace_back(Symbol{kind, known->first, entry.value, &component});
+    else
+      document_.mistake(entry.key, quoted(entry.key->text) + " is already a " + name_of(known->second->kind));
   }
+}
+
+void Symbols::declare_function(const Component& component, const Entry& entry) {
+  const std::string_view text = entry.key->text;
+  Token token = token_at(text, 0);
+  const auto take = [&] { return std::exchange(token, token_at(text, token.end)).text; };
+  const auto refuse = [&](const std::string& why) {
+    document_.mistake(entry.key, why, token.begin);
+    components_.complete = false;
+  };
+  const std::string form = "expected a name and its arguments, in quotes, such as \"f(a, b)\"";
+  if (!is_free_name(token.text)) return refuse(form);
+  Function function{component.qualified(take()), entry.value, &component};
+  if (token.text != "(") return refuse(form);
+  for (take(); token.text != ")"; function.arguments.push_back(take())) {
+    if ((!function.arguments.empty() && take() != ",") || !is_free_name(token.text)) return refuse(form);
+    if (std::ranges::count(function.arguments, token.text) > 0)
+      return refuse("two arguments are named " + quoted(token.text));
+  }
+  if (take(); token.kind != Token::Kind::end) return refuse(form);
+  if (!functions_.emplace(function.name, function).second)
+    document_.mistake(entry.key, quoted(function.name) + " is already a function");
 }
 
 void Symbols::set_from_outside(const Component& component, Kind kind, Tree section, std::string_view key) {
   if (component.use == nullptr) return;
-  const char* what = kind_names[static_cast<size_t>(kind)];
   for (const Entry& entry : document_.entries(find(component.use, key), "a map from names to values")) {
     const auto known = index_.find(component.qualified(entry.key->text));
-    if (known != index_.end() && symbols_[known->second].kind == kind) {
-      Symbol& symbol = symbols_[known->second];
-      symbol.text = entry.value;
-      symbol.scope = component.parent;
-      symbol.is_set_from_outside = true;
+    if (known != index_.end() && known->second->kind == kind) {
+      known->second->text = entry.value;
+      known->second->is_set_from_outside = true;
       continue;
     }
     std::vector<std::string_view> names;
     for (const Entry& own : document_.entries(section, "a map")) names.emplace_back(own.key->text);
-    document_.mistake(entry.key, unknown_name(what, entry.key->text, names));
+    document_.mistake(entry.key, unknown_name(name_of(kind), entry.key->text, names));
   }
+}
+
+// cell.x becomes a symbol when it is first named.
+Symbols::Symbol* Symbols::find_absolute(const std::string& name) {
+  if (const auto known = index_.find(name); known != index_.end()) return known->second;
+  if (families_.empty()) return nullptr;
+  for (size_t dot = name.find('.'); dot != std::string::npos; dot = name.find('.', dot + 1)) {
+    const auto family = families_.find(name.substr(0, dot));
+    if (family == families_.end()) continue;
+    Symbol all{Kind::state, name, nullptr, family->second};
+    for (const Component* member : family->second->children) {
+      Symbol* own = find_absolute(member->name + name.substr(dot));
+      if (own == nullptr) return nullptr;
+      all.members.push_back(own);
+      all.kind = own->kind;
+      own->is_used = true;
+    }
+    return index_[name] = &symbols_.emplace_back(std::move(all));
+  }
+  return nullptr;
+}
+
+std::vector<Symbols::Symbol*> Symbols::in_file_order(std::initializer_list<Kind> kinds) {
+  std::unordered_map<const Component*, size_t> rank;
+  for (const Component* component : components_.in_file_order()) rank.emplace(component, rank.size());
+  std::vector<Symbol*> found;
+  for (Symbol& symbol : symbols_)
+    if (symbol.text != nullptr && std::ranges::count(kinds, symbol.kind) > 0) found.push_back(&symbol);
+  std::ranges::stable_sort(found, {}, [&](const Symbol* symbol) { return rank[symbol->component]; });
+  return found;
+}
+
+Context Symbols::context_of(const Symbol& symbol) {
+  return {symbol.component, symbol.name, {}, no_id, {}, symbol.is_set_from_outside};
+}
+
+void Symbols::lay_out_state(Symbol& state) {
+  Graph& graph = model_.graph;
+  Context context = context_of(state);
+  context.draw_number = graph.constant(before_the_run);
+  const std::optional<Expression> value = array(state.text, context);
+  state.progress = Progress::done;
+  if (!value || !check_constant(state.text, *value, "an initial value", "")) return;
+  if (value->size() == 0) return document_.mistake(state.text, "a state needs at least one element");
+  if (model_.initial.size() + value->size() > most_states)
+    return document_.mistake(state.text,
+                             "the states have more than " + std::to_string(most_states) + " elements");
+  std::vector<Id> variables;
+  for (const Id id : value->ids()) {
+    variables.push_back(graph.variable(model_.initial.size()));
+    model_.initial.push_back(graph[id].value);
+  }
+  state.value = make_array(value->shape, std::move(variables));
+  model_.states.push_back({state.name, value->size(), !value->is_scalar()});
+}
+
+void Symbols::add_unknowns(const Symbol& symbol) {
+  const Tree text = find(symbol.text, "zero"), guess_text = find(symbol.text, "guess");
+  const std::optional<Expression> equation = array(text, context_of(symbol));
+  const auto guess =
+      guess_text != nullptr ? constants(guess_text, {symbol.component, "a guess"}) : std::vector{0.0};
+  if (!equation || !guess) return;
+  if (equation->type == Type::condition)
+    return document_.mistake(text,
+                             "'zero' takes the number that is to be zero, such as a - b, not a condition");
+  if (equation->shape != symbol.value.shape)
+    return document_.mistake(text, "this has the shape " + equation->shape.text() +
+                                       ", but the guess has the shape " + symbol.value.shape.text());
+  for (size_t i = 0; i < equation->size(); ++i)
+    model_.unknowns.push_back(
+        {equation->is_scalar() ? symbol.name : symbol.name + "[" + std::to_string(i) + "]", text,
+         symbol.value[i], (*equation)[i], model_.add_hidden_state((*guess)[i])});
 }
 
 // Evaluates what a symbol uses before the symbol, without recursion, since chains can be long.
-void Symbols::resolve(Symbol& first) {
-  struct Visit {
-    Symbol* symbol;
-    std::string_view text;
-    size_t offset;
-  };
-  if (first.progress != Progress::waiting) return;
-  std::vector<Visit> path{{&first, first.text->text, 0}};
-  while (!path.empty()) {
-    Symbol& symbol = *path.back().symbol;
-    symbol.progress = Progress::open;
-    const std::string_view text = path.back().text;
-    const Token token = token_at(text, path.back().offset);
-    path.back().offset = token.end;
-    if (token.kind == Token::Kind::end) {
-      evaluate(symbol);
-      path.pop_back();
+void Symbols::resolve(std::span<Symbol* const> wanted) {
+  for (std::vector<Symbol*> stack(wanted.rbegin(), wanted.rend()); !stack.empty();) {
+    Symbol& symbol = *stack.back();
+    if (symbol.progress == Progress::done) {
+      stack.pop_back();
+      continue;
     }
-    if (token.kind != Token::Kind::name || token_at(text, token.end).text == "(") continue;
-    Symbol* used = find_symbol(token.text, *symbol.scope);
-    if (used == nullptr || used->progress == Progress::done) continue;
-    if (used->progress == Progress::waiting) {
-      path.push_back({used, used->text->text, 0});
-    } else if (!document_.is_flooded()) {
-      std::string cycle;
-      auto step = std::find_if(path.begin(), path.end(), [&](const Visit& v) { return v.symbol == used; });
-      for (; step != path.end(); ++step) cycle += step->symbol->name + " -> ";
-      document_.mistake(symbol.text, quoted(used->name) + " depends on itself: " + cycle + used->name,
-                        token.begin);
-    }
+    if (std::exchange(symbol.progress, Progress::open) == Progress::waiting) open_.push_back(&symbol);
+    Attempt attempt;
+    Expression value = evaluate(symbol, attempt);
+    stack.insert(stack.end(), attempt.missing.rbegin(), attempt.missing.rend());
+    if (!attempt.missing.empty()) continue;
+    symbol.value = std::move(value);
+    symbol.is_provisional = attempt.is_provisional;
+    symbol.names_infinity = attempt.names_infinity;
+    symbol.progress = Progress::done;
+    open_.pop_back();
   }
 }
 
-void Symbols::evaluate(Symbol& symbol) {
-  symbol.progress = Progress::done;
-  if (is_blank(symbol.text)) return document_.mistake(symbol.text, quoted(symbol.name) + " has no value");
-  const std::optional<Expression> value = expression(symbol.text, *symbol.scope, symbol.name);
+Expression Symbols::evaluate(Symbol& symbol, Attempt& attempt) {
+  const Expression failure{zero, Type::unknown};
+  if (symbol.text == nullptr) return read_members(symbol, attempt);
+  if (is_blank(symbol.text)) {
+    document_.mistake(symbol.text, quoted(symbol.name) + " has no value");
+    return failure;
+  }
+  if (symbol.kind == Kind::implicit) {
+    if (!document_.record(symbol.text, "an equation, such as {zero: y^3 + y - x, guess: 0}", implicit_keys))
+      return failure;
+    if (find(symbol.text, "zero") == nullptr) {
+      document_.mistake(symbol.text,
+                        quoted(symbol.name) + " needs 'zero': the expression that it makes zero");
+      return failure;
+    }
+    const Tree text = find(symbol.text, "guess");
+    const Expression guess = text != nullptr ? read(text, context_of(symbol), attempt) : Expression{};
+    if (guess.is_unknown() || !check_constant(text, guess, "a guess", "")) return failure;
+    return placed(text, attempt, [&] { return model_.add_externals(guess.shape); });
+  }
+  Expression value = read(symbol.text, context_of(symbol), attempt);
   // A parameter that is set from outside may vary: that is how a component's inputs are wired.
   const bool may_vary = symbol.kind == Kind::definition || symbol.is_set_from_outside;
-  if (value && (may_vary || check_constant(symbol.text, value->id, "a parameter", "; put it under 'define'")))
-    symbol.value = *value;
+  if (may_vary || value.is_unknown() ||
+      check_constant(symbol.text, value, "a parameter", "; put it under 'define'"))
+    return value;
+  return failure;
 }
 
-Symbols::Symbol* Symbols::find_symbol(std::string_view name, const Component& scope) {
-  for (const Component* component = &scope; component != nullptr; component = component->parent)
-    if (const auto known = index_.find(component->qualified(name)); known != index_.end()) {
-      symbols_[known->second].is_used = true;
-      return &symbols_[known->second];
-    }
-  return nullptr;
+void Symbols::complete(Attempt& attempt, const std::function<void()>& read) {
+  for (read(); !attempt.missing.empty(); read()) resolve(std::exchange(attempt, {}).missing);
+}
+
+bool Symbols::check_constant(Tree text, const Expression& value, std::string_view owner,
+                             std::string_view advice) {
+  if (is_constant(model_.graph, value)) return true;
+  document_.mistake(text, std::string(owner).append(" cannot depend on the states, t or j").append(advice));
+  return false;
+}
+
+std::optional<Expression> Symbols::array(Tree text, const Context& context) {
+  Attempt attempt;
+  Expression value;
+  complete(attempt, [&] { value = read(text, context, attempt); });
+  if (value.is_unknown()) return {};
+  return value;
+}
+
+std::optional<Expression> Symbols::scalar(Tree text, const Context& context) {
+  std::optional<Expression> value = array(text, context);
+  if (!value || value->is_scalar()) return value;
+  document_.mistake(text, "expected one number, but this has the shape " + value->shape.text() +
+                              "; pick an element, or repeat the jump with 'for'");
+  return {};
+}
+
+std::optional<Id> Symbols::condition(Tree text, const Context& context) {
+  if (!document_.expect(text, SALTUS_SCALAR, "a condition, such as x > 0")) return {};
+  const std::optional<Expression> result = array(text, context);
+  if (!result) return {};
+  if (result->type != Type::condition)
+    document_.mistake(text, "expected a condition, such as x > 0, but this is a number");
+  else if (!result->is_scalar())
+    document_.mistake(text, "expected one condition, but this has the shape " + result->shape.text() +
+                                "; use any(...) or all(...)");
+  else
+    return result->id;
+  return {};
+}
+
+std::optional<std::vector<double>> Symbols::constants(Tree text, const Context& context) {
+  const std::optional<Expression> result = array(text, context);
+  if (!result || !check_constant(text, *result, context.owner, "")) return {};
+  std::vector<double> values;
+  for (const Id id : result->ids()) values.push_back(model_.graph[id].value);
+  if (std::ranges::all_of(values, [](double value) { return std::isfinite(value); })) return values;
+  document_.mistake(text, context.owner + " must be finite");
+  return {};
+}
+
+std::optional<double> Symbols::constant(Tree text, const Context& context) {
+  const std::optional<std::vector<double>> values = constants(text, context);
+  if (!values) return {};
+  if (values->size() == 1) return values->front();
+  document_.mistake(
+      text, context.owner + " must be one number, but has the shape " + Shape::vector(values->size()).text());
+  return {};
+}
+
+std::optional<Expression> Symbols::target(Tree key, const Context& context) {
+  Attempt attempt;
+  Expression value;
+  complete(attempt, [&] {
+    attempt.is_target = true;
+    value = read_text(key, context, attempt);
+  });
+  if (value.is_unknown()) return {};
+  if (std::ranges::all_of(value.ids(), [&](Id id) { return model_.graph[id].op == Op::variable; }))
+    return value;
+  document_.mistake(key, "expected a state or a part of one, such as x, x[0] or x[1:-1]");
+  return {};
+}
+
+std::vector<Assignment> Symbols::assignments(const Entry& entry, const Context& context) {
+  const std::optional<Expression> variables = target(entry.key, context), value = array(entry.value, context);
+  if (!variables || !value) return {};
+  Attempt attempt;
+  const Expression spread = placed(entry.value, attempt, [&] {
+    if (!value->is_scalar() && value->shape != variables->shape)
+      throw BadOperands("this has the shape " + value->shape.text() + ", but " +
+                        quoted(excerpt(entry.key->text)) + " has the shape " + variables->shape.text());
+    return broadcast(model_.graph, *value, variables->shape);
+  });
+  std::vector<Assignment> all;
+  if (spread.is_unknown()) return all;
+  all.reserve(spread.size());
+  for (size_t i = 0; i < spread.size(); ++i) all.push_back({model_.graph[(*variables)[i]].in[0], spread[i]});
+  return all;
 }
 
 bool Symbols::is_used(Tree value) const {
@@ -168,68 +349,6 @@ bool Symbols::is_used(Tree value) const {
     is_declared = true;
   }
   return !is_declared;
-}
-
-void Symbols::report_unknown(Tree place, size_t offset, std::string_view name, const Component& scope,
-                             bool is_state) {
-  if (!complete_) return;
-  std::vector<std::string_view> names;
-  const std::string prefix = scope.qualified("");
-  if (!document_.is_flooded())
-    for (const Symbol& symbol : symbols_)
-      if (!is_state || symbol.kind == Kind::state)
-        names.push_back(
-            std::string_view(symbol.name).substr(symbol.name.starts_with(prefix) ? prefix.size() : 0));
-  if (!is_state) names.insert(names.end(), {"t", "j", "pi", "true", "false"});
-  std::string message = unknown_name(is_state ? "state" : "name", name, names);
-  if (is_state && !message.ends_with('?')) message += " (states are declared under 'initial')";
-  document_.mistake(place, message, offset);
-}
-
-bool Symbols::check_constant(Tree text, Id value, std::string_view owner, std::string_view advice) {
-  if (model_.graph.is_constant(value)) return true;
-  document_.mistake(text, std::string(owner).append(" cannot depend on the states, t or j").append(advice));
-  return false;
-}
-
-std::optional<Expression> Symbols::expression(Tree text, const Component& scope, std::string_view owner) {
-  if (!document_.expect(text, SALTUS_SCALAR, "a number or an expression")) return {};
-  try {
-    Lookup lookup(*this, text, scope, owner);
-    const Expression result = parse(model_.graph, text->text, lookup);
-    if (!lookup.sound) return {};
-    if (std::isfinite(model_.graph[result.id].value)) return result;
-    document_.mistake(text, "the value of " + quoted(excerpt(text->text)) + " is not a finite number");
-  } catch (const SyntaxError& error) {
-    document_.mistake(text, error.what(), error.offset);
-  }
-  return {};
-}
-
-std::optional<Id> Symbols::condition(Tree text, const Component& scope, std::string_view owner) {
-  if (!document_.expect(text, SALTUS_SCALAR, "a condition, such as x > 0")) return {};
-  const std::optional<Expression> result = expression(text, scope, owner);
-  if (!result) return {};
-  if (result->type == Type::condition) return result->id;
-  document_.mistake(text, "expected a condition, such as x > 0, but this is a number");
-  return {};
-}
-
-std::optional<double> Symbols::constant(Tree text, const Component& scope, std::string_view owner) {
-  const std::optional<Expression> result = expression(text, scope, owner);
-  if (!result || !check_constant(text, result->id, owner, "")) return {};
-  return model_.graph[result->id].value;
-}
-
-std::optional<uint32_t> Symbols::state(Tree name, const Component& scope) {
-  const Symbol* symbol = find_symbol(name->text, scope);
-  if (symbol != nullptr && symbol->kind == Kind::state) return model_.graph[symbol->value.id].in[0];
-  if (symbol == nullptr)
-    report_unknown(name, 0, name->text, scope, true);
-  else
-    document_.mistake(name, quoted(name->text) + " is a " + kind_names[static_cast<size_t>(symbol->kind)] +
-                                ", not a state; states are declared under 'initial'");
-  return {};
 }
 
 }  // namespace saltus::equations

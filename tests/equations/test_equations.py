@@ -5,18 +5,6 @@ import math
 import pytest
 from pytest import approx
 
-METHODS = ["cvode", "dop853", "taylor"]
-
-
-@pytest.fixture(params=METHODS)
-def run(request, simulate):
-    def run(text, time):
-        done = simulate(f"{text}\nhorizon: {{time: {time}}}\nsolver: {{method: {request.param}}}")
-        assert done.status == 0, done.stderr
-        return done
-
-    return run
-
 
 @pytest.mark.parametrize(
     ("rate", "integral"),

@@ -4,9 +4,11 @@ import pytest
 from support import saltus
 
 X = "initial: {x: 0}\n"
+V = "initial: {x: 0, v: [1, 2, 3]}\n"
+CELLS = "components: {c: {for: i in 0:3, initial: {y: i}}}\n"
 MISTAKES = [
     ("initial: §[1]", "expected a map from states"),
-    ("initial: {x: §[1, 2]}", "expected a number or an expression"),
+    ("initial: {x: §{a: 1}}", "expected a number or an expression"),
     ("initial: {§t: 0}", "already has a meaning"),
     ("initial: {§and: 0}", "already has a meaning"),
     ("initial: {§my x: 0}", "cannot be a name"),
@@ -38,7 +40,7 @@ MISTAKES = [
     (X + "jumps: [{at: [1], §when: x > 1}]", "goes under 'if'"),
     (X + "jumps: [{when: §x - 1}]", "expected a condition"),
     (X + "jumps: [{rising: §x > 1}]", "a condition goes under 'when'"),
-    (X + "jumps: [{falling: §[x]}]", "expected a number or an expression"),
+    (X + "jumps: [{falling: §[x]}]", "expected one number"),
     (X + "jumps: [{crossing: x +§}]", "the expression ends"),
     (X + "jumps: [{at: §{a: 1}}]", "expected a list of times"),
     (X + "jumps: [{at: [1, §x]}]", "cannot depend on the states"),
@@ -73,6 +75,69 @@ MISTAKES = [
         + "components: {a: {jumps: [{label: §go, reset: {x: 2}}]}}",
         "to different values",
     ),
+    (V + 'flow: {v: "v §+ [1, 2]"}', "shapes (3,) and (2,)"),
+    (V + "flow: {v: eye(2) §@ v}", "shapes (2, 2) and (3,)"),
+    (V + "flow: {v: 2 §@ v}", "multiplies by '*'"),
+    (V + "flow: {x: §v}", "shape (3,), but 'x' has the shape ()"),
+    (V + "flow: {v: §[1, 2]}", "shape (2,), but 'v' has the shape (3,)"),
+    (V + 'flow: {x: "v[§3]"}', "index 3 is out of range"),
+    (V + 'flow: {"v[§-4]": 1}', "index -4 is out of range"),
+    (V + 'flow: {x: "v[§0.5]"}', "whole number, but is 0.5"),
+    (V + 'flow: {x: "v[§x]"}', "an index cannot depend on the states"),
+    (V + 'flow: {x: "v[§0, 1]"}', "too many indices"),
+    (V + 'flow: {x: "x[§0]"}', "takes no index"),
+    (V + 'flow: {v: "v[§::0]"}', "cannot be 0"),
+    (V + 'flow: {v: 1, §"v[1]": 2}', "'v[1]' is given twice"),
+    (V + "flow: {§2*v: 1}", "a state or a part of one"),
+    (V + 'flow: {v: §"solve(ones(3, 3), v)"}', "singular"),
+    (V + 'flow: {v: §"solve(eye(2), v)"}', "shapes (2, 2) and (3,)"),
+    (V + 'flow: {v: §"cross(v, x)"}', "length 3"),
+    (V + "flow_set: §v > 0", "use any(...) or all(...)"),
+    (V + "flow_set: §any(v)", "expected conditions"),
+    (V + "jumps: [{falling: §v}]", "repeat the jump with 'for'"),
+    ("initial: {x: §[[1, 2], [3]]}", "shapes (2,) and (1,)"),
+    ("initial: {x: §[]}", "at least one element"),
+    ("initial: {x: §zeros(1e12)}", "at most 4000000 elements"),
+    ("initial: {x: §eye(1e5)}", "at most 4000000 elements"),
+    ("initial: {x: §zeros(-1)}", "cannot be negative"),
+    (X + "define: {a: eye(1000) §@ eye(1000)}", "too large"),
+    (X + 'flow: {x: §"interp(t, [0, 2, 1], [1, 2, 3])"}', "not sorted"),
+    (X + 'flow: {x: §"hold(t, [0, 1], [1, 2, 3])"}', "shapes (2,) and (3,)"),
+    (X + 'flow: {x: §"hold(t, [0, 1], [1, x])"}', "a table cannot depend"),
+    (X + "parameters: {p: {file: §none.csv}}", "none.csv"),
+    (X + "parameters: {p: {file: data.csv, column: §powr}}", "did you mean 'power'?"),
+    (X + "functions: {f(a): 1 + §f(a)}", "calls itself: f -> f"),
+    (X + "functions: {f(a): g(a), g(a): §f(a)}\nflow: {x: f(x)}", "calls itself: f -> g -> f"),
+    (X + "functions: {f(a): a + §b}", "unknown name 'b'"),
+    (X + "functions: {f§: 1}", "a name and its arguments"),
+    (X + 'functions: {"f(a, §a)": 1}', "two arguments are named 'a'"),
+    (X + "functions: {f(a): a}\nflow: {x: §f()}", "takes 1 argument, not 0"),
+    (X + 'functions: {f(a): "a[§1]"}\nflow: {x: f(x)}', "where the flow of x calls 'f'"),
+    (X + "implicit: {y: §{guess: 1}}", "needs 'zero'"),
+    (X + "implicit: {y: {zero: §y == x}}", "not a condition"),
+    (X + "implicit: {y: {zero: §x - 1}}", "singular"),
+    (X + "implicit: {y: {zero: §y^2 + 1, guess: 2}}", "cannot be solved at t = 0"),
+    (X + "implicit: {y: {zero: y - 1, guess: §x}}", "a guess cannot depend"),
+    (V + "implicit: {y: {zero: §y - v}}", "the guess has the shape ()"),
+    (X + "flow: {x: §normal()}", "only in a reset"),
+    (X + "flow: {x: §gradient(x)}", "needs the model to have an 'objective'"),
+    ('initial: {x: §"uniform(0, 1)"}', "scale and shift"),
+    (X + "seed: §1.5", "a whole number"),
+    (X + "jumps: [{rate: §-1}]", "zero or more"),
+    (X + "jumps: [{at: 1, after: §-1}]", "zero or more"),
+    (X + "jumps: [{at: 1, §until: 2}]", "needs the trigger 'every'"),
+    (X + "jumps: [{when: x > 1, §priority: 2}]", "other than 'when'"),
+    (X + "jumps: [{at: 1, §initially: false}]", "needs the trigger 'becomes'"),
+    (X + "jumps: [{becomes: §x}]", "expected a condition"),
+    (X + "jumps: [{for: §i, at: 1}]", "such as 'i in 0:n'"),
+    (X + "jumps: [{for: i in §3, at: 1}]", "both ends"),
+    (X + "jumps: [{for: §i in 0:1e12, at: 1}]", "more than 100000 jumps"),
+    (V + 'jumps: [{for: i in 0:9, falling: "v[§i]"}]', "index 3 is out of range"),
+    (X + "components: {c: {for: §i in 0:1e9}}", "more than 100000 components"),
+    (X + "components: {c: {for: §i in 0:x}}", "cannot depend on the states"),
+    (X + "components: {c: {for: i in 0:3, define: {y: §z}}}", "unknown name 'z'"),
+    (X + CELLS + 'flow: {x: "c[§3].y"}', "members from 0 to 2"),
+    (X + CELLS + 'flow: {x: "x[§0].y"}', "not a component with 'for'"),
 ]
 
 
@@ -82,6 +147,7 @@ def check(tmp_path):
         (tmp_path / "part.yaml").write_text(
             "parameters: {rate: 1}\ninitial: {y: 0}\njumps: [{label: tick, at: 1}]"
         )
+        (tmp_path / "data.csv").write_text("time,power\n0,1\n1,2\n")
         (tmp_path / "model.yaml").write_text(text + "\nhorizon: {time: 1}\n", encoding="utf-8")
         done = saltus("simulate", "model.yaml", cwd=tmp_path)
         assert done.returncode == 2, done.stdout + done.stderr
@@ -103,6 +169,13 @@ def test_independent_mistakes_come_together_and_their_effects_do_not(check):
     message = check(X + "define: {a: one + two, b: a > 0}\nflow: {x: b +}\njumps: [{when: a}, {every: -1}]")
     assert message.count("model.yaml:") == 4
     assert all(cause in message for cause in ("'one'", "'two'", "the expression ends", "positive"))
+
+
+def test_functions_that_multiply_their_calls_are_refused(check):
+    padding = " " * 2000
+    functions = "".join(f"\n  f{k + 1}(a): f{k}(a) +{padding}f{k}(a)" for k in range(60))
+    message = check(X + "flow: {x: f60(x)}\nfunctions:\n  f0(a): a" + functions)
+    assert message.count("too large") == 1
 
 
 def test_a_model_needs_a_state(check):

@@ -111,7 +111,7 @@ def test_fireflies(simulate):
         times.append(t)
     run = simulate(MODELS / "biology/fireflies.yaml")
     assert run.jump_times == approx(times, abs=1e-5)
-    assert np.ptp(final(run, "a", "b", "c")) < 1e-12
+    assert np.ptp(final(run, "charge")) < 1e-12
 
 
 def test_spiking_neuron(simulate):
@@ -167,8 +167,30 @@ def test_firefly_ring(simulate):
         phase[i] = 0
         for k in (i - 1, (i + 1) % 5):
             phase[k] += pull[k] * (round(phase[k]) - phase[k])
-        flashes.append((t, "abcde"[i] + ".flash"))
+        flashes.append((t, f"fly[{i}].flash"))
     run = simulate(MODELS / "networks/firefly_ring.yaml")
     assert run.jump_times == approx([t for t, _ in flashes], abs=1e-7)
     assert [jump["name"] for jump in run.jumps] == [name for _, name in flashes]
     assert np.ptp(run.jump_times[-5:]) < 0.01
+
+
+def test_event_triggered(simulate):
+    def flowed(x, time):
+        return (expm(np.array([[0, 1, 0], [-2, 3, 1], [0, 0, 0]]) * time) @ [*x, x @ [1, -4]])[:2]
+
+    def excess(time, x):
+        return np.linalg.norm(flowed(x, time) - x) - 0.05 * np.linalg.norm(flowed(x, time))
+
+    x, gaps = np.array([10, 0]), []
+    for _ in range(40):
+        gaps.append(brentq(excess, 0, 0.15, args=(x,), xtol=1e-14))
+        x = flowed(x, gaps[-1])
+    assert simulate(MODELS / "control/event_triggered.yaml").jump_times[:40] == approx(
+        np.cumsum(gaps), abs=1e-6
+    )
+
+
+def test_dosing(simulate):
+    hours, doses = np.loadtxt(MODELS / "data/doses.csv", delimiter=",", skiprows=1).T
+    blood = doses @ (np.exp(-0.15 * (48 - hours)) - np.exp(-1.2 * (48 - hours))) * 1.2 / (1.2 - 0.15)
+    assert final(simulate(MODELS / "biology/dosing.yaml"), "blood") == approx([blood], rel=1e-7)
