@@ -1,8 +1,11 @@
-find_package(yaml-cpp REQUIRED)
+find_package(yaml-cpp 0.7 REQUIRED)
+if(NOT TARGET yaml-cpp::yaml-cpp) # its name since 0.8
+  add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
+endif()
 find_package(spdlog REQUIRED)
 find_package(Iconv REQUIRED)
 find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 
 saltus_module(model)
 target_include_directories(saltus_model SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR})
-target_link_libraries(saltus_model PRIVATE saltus_expressions yaml-cpp spdlog::spdlog Iconv::Iconv)
+target_link_libraries(saltus_model PRIVATE saltus_expressions yaml-cpp::yaml-cpp spdlog::spdlog Iconv::Iconv)
