@@ -8,4 +8,4 @@ find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)
 
 saltus_module(model)
 target_include_directories(saltus_model SYSTEM PRIVATE ${FAST_FLOAT_INCLUDE_DIR})
-target_link_libraries(saltus_model PRIVATE saltus_expressions yaml-cpp::yaml-cpp spdlog::spdlog Iconv::Iconv)
+target_link_libraries(saltus_model PRIVATE saltus_syntax yaml-cpp::yaml-cpp spdlog::spdlog Iconv::Iconv)
