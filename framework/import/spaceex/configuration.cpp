@@ -1,4 +1,4 @@
-#include "import/configuration.hpp"
+#include "import/spaceex/configuration.hpp"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // What each variable of a network is: a parameter, a state, or an output that the invariants define.
 #include <algorithm>
 
-#include "import/network.hpp"
+#include "import/spaceex/network.hpp"
 #include "model/text.hpp"
 
 namespace saltus::import {
@@ -127,11 +127,13 @@ class Flows {
 
 }  // namespace
 
-void settle_variables(Network& network) {
+void settle_variables(Network& network, const Configuration& configuration) {
   for (const Instance& instance : network.instances) mark_states(network, instance);
+  choose_rates_and_resets(network);
   for (Instance& instance : network.instances) extract_definitions(network, instance);
+  choose_outputs_and_inputs(network, configuration);
   for (const Variable& variable : network.variables)
-    if (variable.role == Role::definition) mark_used(network, variable.definition, variable.user);
+    if (variable.role != Role::unused) mark_used(network, variable.definition, variable.user);
   Flows flows;
   for (Instance& instance : network.instances) {
     mark_used(network, instance);

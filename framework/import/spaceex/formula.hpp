@@ -30,6 +30,34 @@ struct Chain {
 };
 Chain chain_of(const Formula& formula);
 
+// a <= x < b has the links a <= x and x < b. A formula that is no chain is its own only link.
+std::vector<Formula> links(const Formula& formula);
+
+// What a comparison says of one of its sides.
+struct Bound {
+  enum class Side { lower, upper, equal };
+  Formula subject, limit;
+  Side side;
+};
+// Two for each link, one for each of its sides.
+std::vector<Bound> bounds_in(const Formula& formula);
+
+// The limits of one subject.
+struct Bounds {
+  std::vector<Formula> lower, upper, equal;
+  void add(const Bound& bound);
+  // "[lower, upper]", if there is a limit on each side.
+  std::optional<Formula> interval() const;
+};
+
+// The parts between its outermost commas.
+std::vector<Formula> arguments(const Formula& formula);
+// Conditions joined by 'and' or by 'or'.
+Formula joined(const std::vector<Formula>& parts, const std::string& connective);
+Formula negated(const Formula& condition);
+// The pattern with the values in place of $0, $1 and so on.
+Formula filled(std::string_view pattern, const std::vector<Formula>& values);
+
 // The name, if the formula is nothing else.
 const std::string* lone_name(const Formula& formula);
 
@@ -43,5 +71,8 @@ struct Evaluation {
 using Values = std::function<std::optional<double>(std::string_view name)>;
 // Throws InputError, at `place`, if saltus could not read the formula.
 Evaluation evaluate(const Formula& formula, const model::Place& place, const Values& values = nullptr);
+
+// Throws InputError, at `place`, if the formula calls a function that saltus does not have.
+void check_functions(const Formula& formula, const model::Place& place);
 
 }  // namespace saltus::import

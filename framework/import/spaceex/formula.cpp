@@ -1,6 +1,8 @@
-#include "import/formula.hpp"
+#include "import/spaceex/formula.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <map>
 
 #include "expressions/parser.hpp"
 #include "model/limits.hpp"
@@ -137,6 +139,103 @@ Chain chain_of(const Formula& formula) {
   return chain;
 }
 
+std::vector<Formula> links(const Formula& formula) {
+  const Chain chain = chain_of(formula);
+  if (chain.relations.size() < 2) return {formula};
+  std::vector<Formula> all;
+  for (size_t i = 0; i < chain.relations.size(); ++i)
+    all.push_back(filled("$0 " + chain.relations[i] + " $1", {chain.sides[i], chain.sides[i + 1]}));
+  return all;
+}
+
+std::vector<Bound> bounds_in(const Formula& formula) {
+  const Chain chain = chain_of(formula);
+  std::vector<Bound> all;
+  for (size_t i = 0; i < chain.relations.size(); ++i) {
+    const char relation = chain.relations[i][0];
+    for (size_t side = 0; side < 2; ++side)
+      all.push_back({chain.sides[i + side], chain.sides[i + 1 - side],
+                     relation == '='                    ? Bound::Side::equal
+                     : (relation == '<') == (side == 0) ? Bound::Side::upper
+                                                        : Bound::Side::lower});
+  }
+  return all;
+}
+
+void Bounds::add(const Bound& bound) {
+  (bound.side == Bound::Side::equal   ? equal
+   : bound.side == Bound::Side::upper ? upper
+                                      : lower)
+      .push_back(bound.limit);
+}
+
+std::optional<Formula> Bounds::interval() const {
+  if (lower.empty() || upper.empty()) return {};
+  const auto tightest = [](const std::vector<Formula>& limits, const std::string& function) {
+    if (limits.size() == 1) return limits[0];
+    Formula call{{function}, {"("}};
+    for (const Formula& limit : limits) {
+      call.insert(call.end(), limit.begin(), limit.end());
+      call.push_back({","});
+    }
+    call.back().text = ")";
+    return call;
+  };
+  const Formula low = tightest(lower, "max"), high = tightest(upper, "min");
+  Formula all{{"["}};
+  all.insert(all.end(), low.begin(), low.end());
+  all.push_back({","});
+  all.insert(all.end(), high.begin(), high.end());
+  all.push_back({"]"});
+  return all;
+}
+
+std::vector<Formula> arguments(const Formula& formula) {
+  std::vector<Formula> all;
+  for (const Words part : split(formula, [](std::string_view word) { return word == ","; }))
+    all.emplace_back(part.begin(), part.end());
+  return all;
+}
+
+Formula joined(const std::vector<Formula>& parts, const std::string& connective) {
+  Formula all;
+  for (const Formula& part : parts) {
+    if (!all.empty()) all.push_back({connective, false, true});
+    const size_t first = all.size();
+    if (parts.size() > 1 && connective == "and" && has(part, "or"))
+      append_operand(all, part, true);
+    else
+      all.insert(all.end(), part.begin(), part.end());
+    all[first].spaced = true;
+  }
+  return all;
+}
+
+Formula negated(const Formula& condition) {
+  static const std::map<std::string, std::string> opposites{
+      {"<", ">="}, {"<=", ">"}, {">", "<="}, {">=", "<"}, {"==", "!="}};
+  const Chain chain = chain_of(condition);
+  if (chain.relations.size() != 1) return filled("not $0", {condition});
+  Formula opposite = condition;
+  opposite[split(condition, [](const std::string& word) { return opposites.contains(word); })[0].size()]
+      .text = opposites.at(chain.relations[0]);
+  return opposite;
+}
+
+Formula filled(std::string_view pattern, const std::vector<Formula>& values) {
+  const Formula words = read_formula(pattern, {});
+  Formula result;
+  for (size_t i = 0; i < words.size(); ++i) {
+    if (words[i].text == "$") {
+      append_operand(result, values[std::stoul(words[i + 1].text)], words[i].spaced);
+      ++i;
+    } else {
+      result.push_back(words[i]);
+    }
+  }
+  return result;
+}
+
 const std::string* lone_name(const Formula& formula) {
   return formula.size() == 1 && formula[0].is_name ? &formula[0].text : nullptr;
 }
@@ -163,6 +262,22 @@ Evaluation evaluate(const Formula& formula, const model::Place& place, const Val
             result.type == expressions::Type::condition};
   } catch (const expressions::SyntaxError& error) {
     throw model::InputError(place, "in " + model::in_quotes(text) + ": " + error.what());
+  }
+}
+
+void check_functions(const Formula& formula, const model::Place& place) {
+  for (size_t i = 0; i + 1 < formula.size(); ++i) {
+    if (formula[i + 1].text != "(" || expressions::token_at(formula[i].text, 0).kind != Token::Kind::name)
+      continue;
+    expressions::Graph graph;
+    const Values none;
+    Known known(graph, none);
+    try {
+      expressions::parse(graph, formula[i].text + "(0)", known);
+    } catch (const expressions::SyntaxError& error) {
+      if (std::string_view(error.what()).starts_with("unknown function"))
+        throw model::InputError(place, error.what());
+    }
   }
 }
 

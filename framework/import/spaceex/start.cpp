@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "import/network.hpp"
+#include "import/spaceex/feasible_point.hpp"
 #include "model/text.hpp"
 
 namespace saltus::import {
@@ -60,15 +60,26 @@ class Chooser {
 
   void run() {
     read_constraints();
+    for (const Formula& range : network_.input_ranges) add_constraint(range);
+    for (const Instance& instance : network_.instances) number_location(instance);
     propagate();
-    while (choose_within_bounds()) propagate();
+    std::set<std::string> open;
+    for (const Variable& variable : network_.variables)
+      if (!variable.value && variable.definition.empty()) open.insert(variable.name);
+
+    while (choose_within_bounds(true)) propagate();
+    solve_the_rest(open);
+    while (choose_within_bounds(true) || choose_within_bounds(false)) propagate();
     fill_the_rest();
     propagate();
     for (const Formula& constraint : constraints_)
-      if (value(constraint) == 0.0)
+      if (!is_met(constraint) && !(solve(constraint, open) && is_met(constraint)))
         refuse("no initial state was found that meets " + in_quotes(text_of(constraint)) +
                "; give each variable a value or an interval");
-    for (Instance& instance : network_.instances) choose_location(instance);
+    for (Instance& instance : network_.instances) {
+      choose_location(instance);
+      number_location(instance);
+    }
   }
 
  private:
@@ -92,13 +103,13 @@ class Chooser {
         } else if (part[0].text == "loc" && !part[0].is_name) {
           set_location(part);
         } else {
-          add_constraint(part);
+          add_constraint(renamed(std::move(part)));
         }
       }
     }
   }
 
-  void add_constraint(Formula& formula) {
+  Formula renamed(Formula formula) {
     for (Word& word : formula) {
       word.is_name = word.is_name && (word.text != "pi" || variables_.has("pi"));
       if (word.is_name) word.text = network_.variables[variables_.find(word.text, initially_.place)].name;
@@ -106,20 +117,72 @@ class Chooser {
     network_.budget.spend(formula, initially_.place);
     if (!evaluate(formula, initially_.place).is_condition)
       refuse(in_quotes(text_of(formula)) + " is not a condition");
+    return formula;
+  }
+
+  void add_constraint(const Formula& formula) {
     constraints_.push_back(formula);
-    const Chain chain = chain_of(formula);
-    for (size_t i = 0; i < chain.relations.size(); ++i) {
-      const char relation = chain.relations[i][0];
-      for (size_t side = 0; side < 2; ++side) {
-        const std::string* name = lone_name(chain.sides[i + side]);
-        if (name == nullptr) continue;
-        Limits& limits = limits_[*name];
-        (relation == '='                    ? limits.equal
-         : (relation == '<') == (side == 0) ? limits.upper
-                                            : limits.lower)
-            .push_back(chain.sides[i + 1 - side]);
+    for (const Bound& bound : bounds_in(formula))
+      if (const std::string* name = lone_name(bound.subject)) limits_[*name].add(bound);
+  }
+
+  // The solver has judged its own comparisons, allowing for rounding.
+  bool is_met(const Formula& constraint) { return solved_.contains(&constraint) || value(constraint) != 0.0; }
+
+  // Whether each of its comparisons has a side that is just a variable, so that bounds can settle it.
+  bool is_simple(const Formula& constraint) {
+    const std::vector<Bound> bounds = bounds_in(constraint);
+    const auto is_plain = [&](size_t i) {
+      const std::string* name = lone_name(bounds[i].subject);
+      return name != nullptr && network_[*name].definition.empty() && !network_[*name].value;
+    };
+    for (size_t i = 0; i < bounds.size(); i += 2)
+      if (!is_plain(i) && !is_plain(i + 1)) return false;
+    return true;
+  }
+
+  void solve_the_rest(std::set<std::string> unknowns) {
+    std::erase_if(unknowns, [&](const std::string& name) { return network_[name].value.has_value(); });
+    for (const Formula& constraint : constraints_)
+      if (!value(constraint) && !is_simple(constraint) && !solve(constraint, unknowns)) return;
+  }
+
+  // Solves a constraint together with all that are tied to it through the unknowns.
+  bool solve(const Formula& first, const std::set<std::string>& unknowns) {
+    std::vector<const Formula*> tied{&first};
+    std::set<std::string> wanted;
+    for (size_t i = 0; i < tied.size(); ++i) {
+      for (const std::string& name : network_.read_by(*tied[i])) {
+        if (!unknowns.contains(name) || !wanted.insert(name).second) continue;
+        for (const Formula& other : constraints_) {
+          network_.budget.spend(other.size(), initially_.place);
+          if (network_.read_by(other).contains(name) &&
+              std::find(tied.begin(), tied.end(), &other) == tied.end())
+            tied.push_back(&other);
+        }
       }
     }
+    std::vector<Formula> all;
+    for (const Formula* constraint : tied) {
+      for (const std::string& name : network_.read_by(*constraint))
+        if (!network_[name].value && network_[name].definition.empty() && !wanted.contains(name))
+          return false;
+      all.push_back(*constraint);
+    }
+    if (!find_feasible_point(network_, all, wanted)) return false;
+    for (const std::string& name : wanted) network_[name].notes = {"Solved for, to lie in the initial set."};
+    for (Variable& variable : network_.variables)
+      if (!variable.definition.empty()) variable.value.reset();
+    propagate();
+    for (const Formula* constraint : tied)
+      if (!chain_of(*constraint).relations.empty()) solved_.insert(constraint);
+    return std::all_of(tied.begin(), tied.end(), [&](const Formula* own) { return is_met(*own); });
+  }
+
+  void number_location(const Instance& instance) {
+    if (instance.location_variable.empty()) return;
+    Variable& variable = network_[instance.location_variable];
+    variable.value = static_cast<double>(instance.start.value_or(0));
   }
 
   // loc(COMPONENT) == LOCATION
@@ -156,13 +219,11 @@ class Chooser {
   }
 
   // Intervals come first, since a variable with one known bound may learn the other from them.
-  bool choose_within_bounds() { return choose_within_bounds(true) || choose_within_bounds(false); }
-
   bool choose_within_bounds(bool need_both) {
     bool progress = false;
     for (Variable& variable : network_.variables) {
       if (variable.value || !variable.definition.empty()) continue;
-      const Limits& limits = limits_[variable.name];
+      const Bounds& limits = limits_[variable.name];
       // A choice for one of two equal variables must reach the other first.
       if (std::any_of(limits.equal.begin(), limits.equal.end(),
                       [&](const Formula& f) { return value(f).has_value(); }))
@@ -231,14 +292,12 @@ class Chooser {
           "The initial state is outside the invariant, so the run must jump at once or end as blocked.");
   }
 
-  struct Limits {
-    std::vector<Formula> equal, lower, upper;
-  };
   Network& network_;
   Configuration::Setting initially_;
   Paths variables_, instances_;
   std::vector<Formula> constraints_;
-  std::map<std::string, Limits> limits_;
+  std::set<const Formula*> solved_;
+  std::map<std::string, Bounds> limits_;
 };
 
 }  // namespace

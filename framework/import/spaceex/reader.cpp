@@ -1,10 +1,9 @@
-#include "import/network.hpp"
-
+// Unfolds the components of a SpaceEx file into one network.
 #include <algorithm>
 #include <charconv>
 #include <pugixml.hpp>
 
-#include "expressions/tokens.hpp"
+#include "import/spaceex/network.hpp"
 #include "model/limits.hpp"
 #include "model/text.hpp"
 
@@ -14,33 +13,6 @@ namespace {
 using model::in_quotes;
 using model::InputError;
 using Xml = pugi::xml_node;
-
-// Hands out names that expressions can spell, each once.
-class Names {
- public:
-  explicit Names(const std::vector<std::string>& reserved = {}) : taken_(reserved.begin(), reserved.end()) {}
-
-  std::string fresh(std::string wanted) {
-    for (char& c : wanted)
-      if (static_cast<unsigned char>(c) < 0x80 && std::isalnum(c) == 0) c = '_';
-    if (wanted.empty() || model::is_digit(wanted[0])) wanted.insert(0, 1, '_');
-    if (!expressions::is_free_name(wanted + "_")) wanted = "name";
-    return unique(expressions::is_free_name(wanted) ? wanted : wanted + "_");
-  }
-
-  std::string unique(const std::string& wanted) {
-    std::string name = wanted;
-    while (!taken_.insert(name).second) {
-      const size_t attempt = ++attempts_[wanted];
-      name = wanted + "_" + (attempt == 1 ? "" : std::to_string(attempt));
-    }
-    return name;
-  }
-
- private:
-  std::set<std::string> taken_;
-  std::map<std::string, size_t> attempts_;
-};
 
 // What the parameters of one binding stand for.
 struct Binding {
@@ -85,7 +57,8 @@ class Reader {
       throw InputError(system.place, "the configuration must say 'system = COMPONENT'");
     network_.origin = std::filesystem::path(source_->name).filename().string();
     network_.name = std::filesystem::path(source_->name).stem().string();
-    bind(component_named(system.text, system.place), {"", system.text}, {}, {});
+    Binding outside;
+    bind(component_named(system.text, system.place), {"", system.text}, {}, outside);
     return std::move(network_);
   }
 
@@ -115,6 +88,14 @@ class Reader {
     refuse(node, "component " + in_quotes(binding.title) + ": " + why);
   }
 
+  // Says it once, however often the component is bound.
+  void warn(Xml node, const std::string& why) {
+    constexpr size_t most_warnings = 20;
+    if (warned_.size() >= most_warnings || !warned_.insert(node).second) return;
+    network_.warnings.push_back(model::located(place(node), why));
+    network_.notes.push_back("Warning: " + why + ".");
+  }
+
   Xml component_named(const std::string& id, const model::Place& wanted_at) const {
     if (const auto known = components_.find(id); known != components_.end()) return known->second;
     throw InputError(wanted_at, model::unknown_name("component", id, keys(components_)));
@@ -136,7 +117,7 @@ class Reader {
     return std::string(model::trim(all));
   }
 
-  void bind(Xml component, Binding binding, Xml use, const Binding& outer) {
+  void bind(Xml component, Binding binding, Xml use, Binding& outer) {
     if (std::find(open_.begin(), open_.end(), component) != open_.end())
       refuse(use, binding, "it contains itself");
     if (open_.size() >= model::limits::nesting) refuse(use, binding, "networks are nested too deeply");
@@ -156,32 +137,43 @@ class Reader {
     open_.pop_back();
   }
 
-  void declare_parameters(Xml component, Binding& binding, Xml use, const Binding& outer) {
+  void declare_parameters(Xml component, Binding& binding, Xml use, Binding& outer) {
     std::map<std::string, Xml> parameters, maps;
     for (const Xml map : use.children("map")) maps[attribute(map, "key")] = map;
     for (const Xml parameter : component.children("param")) {
       const std::string name = attribute(parameter, "name");
-      if (!parameters.emplace(name, parameter).second)
-        refuse(parameter, binding, in_quotes(name) + " is declared twice");
+      const bool is_label = attribute(parameter, "type") == "label";
+      if (!parameters.emplace(name, parameter).second) {
+        if (!is_label || !binding.labels.contains(name))
+          refuse(parameter, binding, in_quotes(name) + " is declared twice");
+        warn(parameter, "the label " + in_quotes(name) + " is declared twice, and counts as one");
+        continue;
+      }
       for (const char* extent : {"d1", "d2"})
         if (parameter.attribute(extent).as_int(1) != 1)
           refuse(parameter, binding, in_quotes(name) + " is not a scalar");
       const Xml map = maps.contains(name) ? maps[name] : Xml();
-      if (attribute(parameter, "type") == "label")
-        binding.labels[name] = map ? label(map, outer) : label_names_.fresh(binding.path_to(name));
+      if (is_label)
+        binding.labels[name] = map ? label(map, outer) : network_.labels.fresh(binding.path_to(name));
       else
         binding.variables[name] = variable(parameter, binding.path_to(name), map, outer);
     }
-    for (const auto& [key, map] : maps)
-      if (!parameters.contains(key))
+    std::set<std::string> used;
+    for (const Xml node : component.children("transition")) used.insert(text(node.child("label"), binding));
+    for (const auto& [key, map] : maps) {
+      if (parameters.contains(key)) continue;
+      if (!used.contains(key) && !outer.labels.contains(text(map, outer)))
         refuse(map, binding, model::unknown_name("parameter", key, keys(parameters)));
+      warn(map, "the label " + in_quotes(key) + " is mapped but not declared");
+      if (used.contains(key)) binding.labels[key] = label(map, outer);
+    }
   }
 
   std::string variable(Xml parameter, const std::string& path, Xml map, const Binding& outer) {
     const Formula value = formula(map, outer);
     if (const std::string* same = lone_name(value)) return *same;
-    Variable own{variable_names_.fresh(path), path, place(parameter),
-                 attribute(parameter, "dynamics") == "const"};
+    Variable& own = network_.add(path, place(parameter));
+    own.is_constant = attribute(parameter, "dynamics") == "const";
     std::string plain = path;
     std::replace(plain.begin(), plain.end(), '.', '_');
     if (own.name != plain)
@@ -192,22 +184,24 @@ class Reader {
       own.value = number;
       if (!number) own.definition = value;
     }
-    network_.index.emplace(own.name, network_.variables.size());
-    return network_.variables.emplace_back(std::move(own)).name;
+    return own.name;
   }
 
-  std::string label(Xml node, const Binding& binding) {
+  std::string label(Xml node, Binding& binding) {
     const std::string name = text(node, binding);
     if (name.empty()) return {};
-    const auto known = binding.labels.find(name);
-    if (known == binding.labels.end())
-      refuse(node, binding, model::unknown_name("label", name, keys(binding.labels)));
+    const auto [known, is_new] = binding.labels.try_emplace(name);
+    if (is_new) {
+      known->second = network_.labels.fresh(binding.path_to(name));
+      warn(node, "the label " + in_quotes(name) + " is not declared, so it counts as local to its component");
+    }
     network_.budget.spend(known->second.size(), place(node));
     return known->second;
   }
 
   Formula formula(Xml node, const Binding& binding) {
     Formula words = read_formula(text(node, binding), place(node));
+    check_functions(words, place(node));
     for (Word& word : words) {
       if (word.is_name) {
         const auto known = binding.variables.find(word.text);
@@ -234,48 +228,61 @@ class Reader {
     return all;
   }
 
-  // x' == value, either way round. An assignment may leave out the prime.
-  Equation equation(const Formula& formula, Xml node, const Binding& binding, const std::string& otherwise) {
-    Chain chain = chain_of(formula);
-    if (chain.relations == std::vector<std::string>{"=="}) {
-      if (has(chain.sides[1], "'")) std::swap(chain.sides[0], chain.sides[1]);
-      Formula& left = chain.sides[0];
-      if (left.size() == 2 && left[1].text == "'") left.pop_back();
-      if (lone_name(left) != nullptr && !has(chain.sides[1], "'") && !has(chain.sides[1], "[")) {
-        evaluate(chain.sides[1], place(node));
-        return {left[0].text, chain.sides[1]};
+  // Each part is x' == value, either way round, or bounds x'. An assignment's equation may leave out the
+  // prime.
+  std::vector<Equation> equations(const std::vector<Formula>& parts, Xml node, const Binding& binding,
+                                  const std::string& otherwise) {
+    std::vector<Equation> all;
+    std::map<std::string, std::pair<Bounds, const Formula*>> stated;
+    for (const Formula& part : parts) {
+      size_t count = 0;
+      const std::vector<Bound> bounds = bounds_in(part);
+      for (const Bound& bound : bounds) {
+        const Formula& subject = bound.subject;
+        const bool is_primed = subject.size() == 2 && subject[0].is_name && subject[1].text == "'";
+        const bool is_assigned =
+            &bound == bounds.data() && bound.side == Bound::Side::equal && lone_name(subject) != nullptr;
+        if ((!is_primed && !is_assigned) || has(bound.limit, "'")) continue;
+        const auto [entry, is_new] = stated.try_emplace(subject[0].text, Bounds{}, &part);
+        if (is_new) all.push_back({subject[0].text});
+        entry->second.first.add(bound);
+        ++count;
       }
+      if (count == 0 || 2 * count != bounds.size())
+        refuse(node, binding, in_quotes(text_of(part)) + otherwise);
     }
-    refuse(node, binding, in_quotes(text_of(formula)) + otherwise);
-  }
-
-  void refuse_repeats(const std::vector<Equation>& equations, Xml node, const Binding& binding) const {
-    std::set<std::string_view> seen;
-    for (const Equation& own : equations)
-      if (!seen.insert(own.variable).second)
+    for (Equation& own : all) {
+      const auto& [bounds, part] = stated[own.variable];
+      if (!bounds.equal.empty() && bounds.equal.size() + bounds.lower.size() + bounds.upper.size() > 1)
         refuse(node, binding, in_quotes(own.variable) + " has two equations here");
+      const std::optional<Formula> value = bounds.equal.empty() ? bounds.interval() : bounds.equal[0];
+      if (!value) refuse(node, binding, in_quotes(text_of(*part)) + otherwise);
+      if (!has(*value, "[")) evaluate(*value, place(node));
+      own.value = *value;
+    }
+    return all;
   }
 
   Location location(Xml node, const std::string& name, const Binding& binding) {
     Location own{name, place(node), conditions(node.child("invariant"), binding)};
     own.is_urgent = node.attribute("urgent").as_bool();
     const Xml flow = node.child("flow");
+    std::vector<Formula> rates;
     for (Formula& part : operands(formula(flow, binding), "and")) {
       if (text_of(part) == "false")
         own.is_urgent = true;
       else if (!has(part, "'"))
         add_condition(own.invariant, std::move(part), flow, binding);
       else
-        own.flow.push_back(
-            equation(part, flow, binding,
-                     " is a differential inclusion or an implicit equation; to simulate, each rate must be "
-                     "given as x' == value"));
+        rates.push_back(std::move(part));
     }
-    refuse_repeats(own.flow, flow, binding);
+    own.flow = equations(rates, flow, binding,
+                         " is an implicit equation, or a differential inclusion that is no interval; to "
+                         "simulate, each rate must be given as x' == value or as low <= x' <= high");
     return own;
   }
 
-  Transition transition(Xml node, const std::map<std::string, size_t>& ids, const Binding& binding) {
+  Transition transition(Xml node, const std::map<std::string, size_t>& ids, Binding& binding) {
     const auto end = [&](const char* which) {
       const auto known = ids.find(attribute(node, which));
       if (known == ids.end())
@@ -285,17 +292,20 @@ class Reader {
     Transition own{end("source"), end("target"), place(node), label(node.child("label"), binding),
                    conditions(node.child("guard"), binding)};
     const Xml assignment = node.child("assignment");
-    for (const Formula& part : operands(formula(assignment, binding), "and")) {
-      Equation reset =
-          equation(part, assignment, binding,
-                   " leaves the new value open; to simulate, each assignment must be given as x := value");
-      if (text_of(reset.value) != reset.variable) own.assignments.push_back(std::move(reset));
+    own.assignments = equations(operands(formula(assignment, binding), "and"), assignment, binding,
+                                " leaves the new value open; to simulate, each assignment must be given as "
+                                "x := value or as low <= x' <= high");
+    std::erase_if(own.assignments,
+                  [](const Equation& reset) { return text_of(reset.value) == reset.variable; });
+    own.is_urgent = node.attribute("asap").as_bool();
+    if (const std::string priority = attribute(node, "priority"); !priority.empty()) {
+      own.priority = model::parse_number(priority);
+      if (!own.priority) refuse(node, binding, "the priority " + in_quotes(priority) + " is not a number");
     }
-    refuse_repeats(own.assignments, assignment, binding);
     return own;
   }
 
-  void read_instance(Xml component, const Binding& binding) {
+  void read_instance(Xml component, Binding& binding) {
     Instance instance{instance_names_.fresh(binding.title), binding.title};
     std::map<std::string, size_t> ids;
     Names names;
@@ -317,20 +327,12 @@ class Reader {
   pugi::xml_document document_;
   std::map<std::string, Xml> components_;
   std::vector<Xml> open_;  // the networks being read
-  Names variable_names_{{"t", "j", "mode"}}, instance_names_{{"t", "j"}}, label_names_;
+  std::set<Xml> warned_;
+  Names instance_names_{{"t", "j"}};
   Network network_;
 };
 
 }  // namespace
-
-void Budget::spend(size_t bytes, const model::Place& place) {
-  spent_ += bytes;
-  if (spent_ > model::limits::model_bytes) throw InputError(place, "the model unfolds to more than 16 MiB");
-}
-
-void Budget::spend(const Formula& formula, const model::Place& place) {
-  for (const Word& word : formula) spend(word.text.size() + 1, place);
-}
 
 Network read_network(const std::shared_ptr<const model::Source>& xml, const Configuration& configuration) {
   return Reader(xml).read(configuration);
