@@ -134,6 +134,9 @@ fs::path Catalogue::locate(const model::Value& reference) const {
       throw InputError(reference.place, "there is no plugin at " + path.string() + "; has it been built?");
     return path;
   }
+  if (shipped_only_ && text == "fmu")
+    throw InputError(reference.place,
+                     "only shipped plugins are allowed, and 'fmu' runs a unit's native code");
   std::string searched;
   for (const fs::path& folder : folders_) {
     if (fs::path path = folder / (text + std::string(suffix)); is_file(path)) return path;

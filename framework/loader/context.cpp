@@ -82,6 +82,18 @@ const saltus_node* Context::document(const Value& path) {
   }
 }
 
+const char* Context::path(const Value& name) {
+  try {
+    const std::shared_ptr<const std::filesystem::path> file = files.path(name);
+    paths.push_back(&name);
+    held_.push_back(file);
+    return file->c_str();
+  } catch (const model::InputError& error) {
+    refuse(error);
+    return nullptr;
+  }
+}
+
 const model::Matrix* Context::data(const Value& value, bool as_vector) {
   try {
     const auto matrix = as_vector ? files.vector(value) : files.matrix(value);

@@ -68,6 +68,11 @@ saltus_host Instance::table(const Setup& setup) {
   host.flagged_jump = [](saltus_host* h, const saltus_jump* jump, uint32_t flags) {
     of(h).layout_.jumps.push_back(copy_of(*jump, flags));
   };
+  host.path = [](saltus_host* h, const saltus_node* scalar) -> const char* {
+    if (const model::Value* value = of(h).context_.value(scalar)) return of(h).context_.path(*value);
+    of(h).fault("path needs a node of the model");
+    return nullptr;
+  };
   host.data = [](saltus_host* h, const saltus_node* node, const char* /*column*/) -> const saltus_matrix* {
     if (const model::Value* value = of(h).context_.value(node))
       return of(h).context_.view(of(h).context_.data(*value, false));

@@ -37,6 +37,8 @@ class Instance : private saltus_host {
     }
     return context_.refusals() == before;
   }
+  // Tells the plugin of a tolerance that was not yet settled when it was created.
+  void set_rtol(double value) { rtol = value; }
   // An error that is the plugin's doing rather than the model's.
   void fault(const std::string& what);
 

@@ -8,6 +8,7 @@
 #include "loader/assemble.hpp"
 #include "loader/catalogue.hpp"
 #include "loader/complete.hpp"
+#include "loader/defaults.hpp"
 #include "loader/objective.hpp"
 #include "loader/resolve.hpp"
 
@@ -134,8 +135,10 @@ class LoadedModel final : public Loaded {
     state.insert(state.end(), instance.hidden_states().begin(), instance.hidden_states().end());
     system_.initial_state = std::move(state);
     complete(model_, context_, instance, system_.layout.states);
+    use_default_experiment(model_, context_, instance);
     if (context_.refusals() == before && !lacks_objective)
       start(context_, instance, system_, model_.settings.horizon.start, place_in(model_.document, "initial"));
+    if (context_.mistakes.empty()) use_nominals(model_, instance, system_.layout.state_size());
     check_settings();
   }
 

@@ -133,6 +133,12 @@ std::shared_ptr<const Value> Files::document(const Value& path) {
   });
 }
 
+std::shared_ptr<const fs::path> Files::path(const Value& name) {
+  if (name.kind != Kind::scalar || name.text.empty())
+    throw InputError(name.place, "expected the name of a file, but found " + describe(name));
+  return once(others_, name, [](const fs::path& file) { return file; });
+}
+
 std::vector<fs::path> Files::paths() const {
   const std::lock_guard lock(mutex_);
   return paths_;

@@ -26,6 +26,8 @@ class Files {
   std::shared_ptr<const Matrix> vector(const Value& value);
   // The YAML file that a scalar names.
   std::shared_ptr<const Value> document(const Value& path);
+  // The real path of a file that its user reads for itself.
+  std::shared_ptr<const std::filesystem::path> path(const Value& name);
   // Those read so far.
   std::vector<std::filesystem::path> paths() const;
 
@@ -38,6 +40,7 @@ class Files {
   mutable std::mutex mutex_;
   Cache<Matrix> matrices_, vectors_;
   Cache<Value> documents_;
+  Cache<std::filesystem::path> others_;
   std::vector<std::filesystem::path> paths_;
 };
 

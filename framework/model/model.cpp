@@ -113,13 +113,6 @@ void read_settings(Model& model, const Evaluate& evaluate, Mistakes& mistakes) {
   const Sections sections(model.document, mistakes);
   engine::Settings& settings = model.settings;
   settings.horizon = read_horizon(sections.horizon, evaluate);
-  if (sections.horizon.well_formed() && sections.horizon.is_unlimited("time") &&
-      sections.horizon.is_unlimited("jumps")) {
-    const Value* given = model.document.find("horizon");
-    mistakes.add(
-        given ? given->place : model.document.place,
-        "the run has no end: give 'horizon' a 'time' or a number of 'jumps', as in horizon: {time: 10}");
-  }
   settings.solver = read_solver(sections.solver, evaluate);
   check_duration(sections.solver, "max_step", settings.solver.max_step, settings.horizon);
   model.output_every = read_output_period(sections.output, settings.horizon, evaluate);

@@ -121,8 +121,6 @@ def test_a_wrong_number_is_refused(probe, key):
         ("name=[a]", "'name' must be text"),
         ("description={a: b}", "'description' must be text"),
         ("horizon=10", "such as {time: 10}"),
-        ("horizon={start: 1}", "no end"),
-        ("horizon.time=.inf", "no end"),
         ("horizon.start=3", "no earlier than the start, 3"),
         ("horizon={tmie: 1}", "did you mean 'time'?"),
         ("horizon={time:1}", "a colon and a space"),
