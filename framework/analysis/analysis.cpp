@@ -28,6 +28,7 @@ std::vector<std::string> components_in(const std::vector<size_t>& cycle, const e
   return components;
 }
 
+// All but the cycle.
 Zeno evidence(const engine::Zeno& seen, const engine::Layout& layout) {
   constexpr std::array verdicts{Verdict::zeno, Verdict::chattering, Verdict::instant_loop};
   Zeno zeno{verdicts.at(static_cast<size_t>(seen.kind)),
@@ -36,6 +37,23 @@ Zeno evidence(const engine::Zeno& seen, const engine::Layout& layout) {
             seen.law,
             seen.ratio,
             seen.exponent};
+  if (seen.state.size() >= layout.state_size())
+    for (const engine::Variable& v : layout.states)
+      for (size_t k = 0; k < v.size; ++k)
+        zeno.state[v.is_vector ? v.name + "[" + std::to_string(k) + "]" : v.name] = seen.state[v.offset + k];
+  zeno.reached = seen.reached;
+  zeno.continued = seen.continued;
+  return zeno;
+}
+
+Zeno switch_evidence(const engine::Zeno& seen, const engine::Layout& layout) {
+  Zeno zeno = evidence(seen, layout);
+  for (const size_t k : seen.cycle) zeno.cycle.push_back(layout.guards[k].name);
+  return zeno;
+}
+
+Zeno jump_evidence(const engine::Zeno& seen, const engine::Layout& layout) {
+  Zeno zeno = evidence(seen, layout);
   for (const size_t k : seen.cycle) zeno.cycle.push_back(layout.jumps[k].name);
   for (size_t k = 0; k < seen.cycle.size(); ++k) {
     if (seen.cycle_modes[k] < 0) continue;
@@ -44,12 +62,7 @@ Zeno evidence(const engine::Zeno& seen, const engine::Layout& layout) {
     const std::string prefix = automaton.name.empty() ? "" : automaton.name + ".";
     zeno.modes.push_back(prefix + mode_name(automaton, seen.cycle_modes[k]));
   }
-  for (const engine::Variable& v : layout.states)
-    for (size_t k = 0; k < v.size; ++k)
-      zeno.state[v.is_vector ? v.name + "[" + std::to_string(k) + "]" : v.name] = seen.state[v.offset + k];
   zeno.components = components_in(seen.cycle, layout);
-  zeno.reached = seen.reached;
-  zeno.continued = seen.continued;
   return zeno;
 }
 
@@ -117,12 +130,15 @@ std::vector<Automaton> Analysis::automata(const engine::Outcome& outcome) const 
 
 Findings Analysis::finish(const engine::Outcome& outcome) {
   Findings findings{{}, inter_jump_.finish(), automata(outcome), sliding_time_};
+  findings.switches = Switches{switches_.finish()};
+  if (outcome.switch_accumulation)
+    findings.switches->accumulation = switch_evidence(*outcome.switch_accumulation, layout_);
   if (certifier_) {
     findings.certificate = certifier_->certificate();
     if (certifier_->least_dwell() > 0) findings.inter_jump.lower_bound = certifier_->least_dwell();
   }
   if (outcome.zeno)
-    findings.zeno = evidence(*outcome.zeno, layout_);
+    findings.zeno = jump_evidence(*outcome.zeno, layout_);
   else if (excludes_zeno(findings.inter_jump))
     findings.zeno.verdict = Verdict::excluded;
   // A run that refutes the proved dwell time refutes the certificate.

@@ -14,6 +14,7 @@ class Analysis : public engine::Observer {
   void started(engine::Sample& first) override;
   void flowed(engine::Arc& arc) override;
   void jumped(const engine::JumpEvent& event) override;
+  void switched(const engine::SwitchEvent& event) override { switches_.add({event.t}, {event.t, event.j}); }
 
   // Null if the plugin gives no guarantees.
   const Certifier* certifier() const { return certifier_ ? &*certifier_ : nullptr; }
@@ -24,6 +25,7 @@ class Analysis : public engine::Observer {
 
   const engine::Layout& layout_;
   InterJumpStatistics inter_jump_;
+  IntervalStatistics switches_;
   std::optional<Certifier> certifier_;
   std::vector<size_t> first_mode_;  // of each automaton, in `mode_times_`
   std::vector<double> mode_times_;

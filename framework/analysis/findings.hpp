@@ -17,14 +17,14 @@ struct HybridTime {
 
 enum class Trend { unknown, steady, shrinking, growing };
 
-// The times between consecutive jumps of some set.
+// The times between consecutive events of some set.
 struct Intervals {
   static constexpr std::array levels{0.05, 0.25, 0.5, 0.75, 0.95};
 
-  int64_t jumps = 0;
+  int64_t count = 0;         // of the events
   int64_t simultaneous = 0;  // intervals of length zero
   double min = not_a_number, max = not_a_number, mean = not_a_number;
-  HybridTime min_at, max_at;  // just after the jump that ended the interval
+  HybridTime min_at, max_at;  // just after the event that ended the interval
   std::array<double, levels.size()> quantiles{not_a_number, not_a_number, not_a_number, not_a_number,
                                               not_a_number};
   Trend trend = Trend::unknown;
@@ -106,12 +106,55 @@ struct Zeno {
   bool piles_up() const { return verdict != Verdict::excluded && verdict != Verdict::not_observed; }
 };
 
+struct Switches : Intervals {
+  std::optional<Zeno> accumulation;  // the first; its cycle names guards
+};
+
+// How a run was integrated.
+struct Solver {
+  std::string method;
+  double rtol = 0, atol = 0;
+  std::optional<std::vector<double>> state_atol;  // in place of `atol`
+  double max_step = not_a_number;
+};
+
+// A run held against a second, more accurate one.
+struct Verification {
+  // What a disagreement looks like. docs/verifying.md describes each.
+  enum class Cause { none, graze, order, horizon, chaos, drift, sudden, unfinished };
+
+  // A run that takes no further jump has an empty name and no time.
+  struct Difference {
+    int64_t j = 0;  // the number that the jump has, or would have, in the first run
+    double t = not_a_number, other_t = not_a_number;
+    std::string jump, other_jump;
+  };
+
+  bool agrees = false;
+  int64_t digits = 0;                     // of the final state
+  double tolerance = not_a_number;        // the greatest relative difference that counts as agreement
+  double state_error = not_a_number;      // relative to the greatest size of each element in the run
+  std::string element;                    // the one with that error
+  double jump_time_error = not_a_number;  // the greatest, up to the first difference
+  std::optional<Difference> first_difference;
+  Cause cause = Cause::none;
+  Solver solver;  // this and the rest are the second run's
+  engine::Termination termination = engine::Termination::time_limit;
+  double t = not_a_number;
+};
+
 struct Findings {
   Zeno zeno;
   InterJump inter_jump;
   std::vector<Automaton> automata;  // those that have modes
   double sliding_time = 0;
   std::optional<Certificate> certificate;
+  std::optional<Switches> switches;  // a stored result may lack them
+  std::optional<Verification> verification;
+
+  const Zeno* switch_accumulation() const {
+    return switches && switches->accumulation ? &*switches->accumulation : nullptr;
+  }
 };
 
 // The values' names in result.json, in order.
@@ -119,6 +162,9 @@ constexpr auto names(Trend /*any*/) { return std::array{"unknown", "steady", "sh
 constexpr auto names(Status /*any*/) { return std::array{"holds", "broken", "not_checked"}; }
 constexpr auto names(Claim::Kind /*any*/) { return std::array{"at_most", "at_least", "measure"}; }
 constexpr auto names(engine::Zeno::Law /*any*/) { return std::array{"none", "geometric", "power"}; }
+constexpr auto names(Verification::Cause /*any*/) {
+  return std::array{"none", "graze", "order", "horizon", "chaos", "drift", "sudden", "unfinished"};
+}
 constexpr auto names(Verdict /*any*/) {
   return std::array{"zeno", "chattering", "instant_loop", "excluded", "not_observed"};
 }

@@ -8,7 +8,7 @@ namespace saltus::analysis {
 void IntervalStatistics::add(const Clock& now, HybridTime place) {
   const double interval = std::max(now.since(last_), 0.0);
   last_ = now;
-  if (found_.jumps++ == 0) {
+  if (found_.count++ == 0) {
     first_ = now;
     return;
   }
@@ -39,9 +39,9 @@ void IntervalStatistics::fit_trend() {
 }
 
 Intervals IntervalStatistics::finish() {
-  if (found_.jumps < 2) return found_;
+  if (found_.count < 2) return found_;
   found_.mean =
-      std::clamp(last_.since(first_) / static_cast<double>(found_.jumps - 1), found_.min, found_.max);
+      std::clamp(last_.since(first_) / static_cast<double>(found_.count - 1), found_.min, found_.max);
   distribution_.quantiles(Intervals::levels, found_.quantiles);
   for (double& quantile : found_.quantiles) quantile = std::clamp(quantile, found_.min, found_.max);
   fit_trend();
@@ -62,7 +62,7 @@ InterJump InterJumpStatistics::finish() {
   const Intervals all = all_.finish();
   InterJump found{all};
   if (all.mean > 0) found.chatter_bound = chatter_.bound(all.mean);
-  if (jumps_.size() == 1 && all.jumps > 0) found.by_name.push_back({all, jumps_[0].name});
+  if (jumps_.size() == 1 && all.count > 0) found.by_name.push_back({all, jumps_[0].name});
   for (auto& [name, statistics] : by_name_) found.by_name.push_back({statistics.finish(), std::string(name)});
   return found;
 }

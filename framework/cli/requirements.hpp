@@ -11,7 +11,7 @@ namespace saltus::cli {
 
 inline Option require_option(std::vector<std::string>& texts) {
   return {"--require", &texts, "WHAT",
-          "zeno-free, certificate or min-dwell=T: exit with status 3 unless it is met"};
+          "zeno-free, certificate, verified or min-dwell=T: exit with status 3 unless it is met"};
 }
 
 // On standard error, after whatever has been printed.

@@ -28,16 +28,24 @@ class Recorder : public results::RowSink {
   }
 
   void row(const results::Row& row) override {
+    interpolated(row);
+    for (size_t k = 0; k < tracks_.size(); ++k)
+      if (const std::optional<Column>& column = tracks_[k].column)
+        entry_.final_values[k] = row.values[column->index];
+    if (file_ != nullptr) write(row);
+  }
+
+  bool wants_interpolation() const override { return true; }
+  void interpolated(const results::Row& row) override {
     const bool jumped = std::exchange(j_, row.j) != row.j && !is_discrete_;
     for (size_t k = 0; k < tracks_.size(); ++k) {
       const auto& [column, quantity, log] = tracks_[k];
       if (!column) continue;
-      const double value = entry_.final_values[k] = row.values[column->index];
+      const double value = row.values[column->index];
       const bool hidden = value < quantity->lower || value > quantity->upper || (log && value <= 0);
       entry_.curves[k].add(is_discrete_ ? static_cast<double>(row.j) : row.t,
                            hidden ? engine::not_a_number : value, jumped);
     }
-    if (file_ != nullptr) write(row);
   }
 
  private:

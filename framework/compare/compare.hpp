@@ -2,8 +2,8 @@
 #pragma once
 
 #include "compare/arrival.hpp"
-#include "results/folder.hpp"
 #include "report/plot/thinning.hpp"
+#include "results/folder.hpp"
 #include "simulation/simulate.hpp"
 
 namespace saltus::compare {

@@ -1,9 +1,10 @@
 #include "compare/output.hpp"
 
 #include <algorithm>
-#include <fstream>
 
 #include "compare/table.hpp"
+#include "report/text.hpp"
+#include "results/ownership.hpp"
 #include "results/strings.hpp"
 
 namespace saltus::compare {
@@ -51,17 +52,20 @@ std::vector<Panel> panels_of(const Plan& plan) {
 report::Figure draw(const Panel& panel, const Plan& plan, const std::vector<Entry>& entries) {
   const Quantity& quantity = plan.quantities[panel.quantity];
   report::Plot plot{quantity.name,
-                    {panel.discrete ? "iteration j" : "t", false, panel.discrete},
+                    {panel.discrete ? "iteration j" : "t", false, panel.discrete, true},
                     {quantity.name, is_logarithmic(plan, quantity)}};
   // A run keeps its colour from plot to plot.
   for (size_t k = 0; k < entries.size(); ++k)
-    if (is_on(panel, plan, *entries[k].contender))
-      plot.series.push_back({entries[k].contender->name, entries[k].curves[panel.quantity].points(),
-                             report::Series::Style::line, static_cast<int>(k)});
+    if (is_on(panel, plan, *entries[k].contender)) {
+      const report::Curve& curve = entries[k].curves[panel.quantity];
+      plot.series.push_back(
+          {entries[k].contender->name, curve.points(), report::Series::Style::line, static_cast<int>(k)});
+      plot.thinned |= curve.is_thinned();
+    }
   return report::draw(plot);
 }
 
-report::Page page_of(const Plan& plan, const std::vector<Entry>& entries) {
+report::Page findings_of(const Plan& plan, const std::vector<Entry>& entries) {
   report::Page page(plan.title, results::counted(std::ssize(entries), "run"));
   page.table(short_table(plan, entries));
   if (plan.goal) {
@@ -74,45 +78,57 @@ report::Page page_of(const Plan& plan, const std::vector<Entry>& entries) {
   for (const Entry& entry : entries)
     if (!entry.result.outcome.reason.empty())
       page.paragraph(entry.contender->name + ": " + entry.result.outcome.reason);
+  std::vector<std::string> warnings;
+  for (const Entry& entry : entries)
+    for (const std::string& warning : entry.result.outcome.warnings)
+      warnings.push_back(entry.contender->name + ": " + warning);
+  page.warnings(warnings);
   return page;
 }
 
-void check_file(const fs::path& path, std::string_view opening) {
-  std::error_code ignored;
-  if (!fs::exists(path, ignored)) return;
-  if (fs::is_regular_file(path, ignored)) {
-    std::string found(opening.size(), '\0');
-    std::ifstream(path, std::ios::binary).read(found.data(), std::ssize(found));
-    if (found == opening || fs::is_empty(path, ignored)) return;
+void add_provenance(report::Page& page, const std::vector<Entry>& entries) {
+  page.heading("To repeat the runs");
+  report::Table table{{"name", "plugin", "solver"}};
+  for (const Entry& entry : entries) {
+    const loader::Loaded& loaded = *entry.contender->loaded;
+    table.rows.push_back({entry.contender->name, loaded.plugin_name(),
+                          loaded.system().is_discrete()
+                              ? "none, since it only jumps"
+                              : report::solver_text(simulation::solver_of(loaded.model().settings.solver))});
   }
-  throw model::InputError(path.string() +
-                          " is in the way and saltus did not write it; move it, or choose another folder");
+  page.table(table);
+  page.paragraph("Versions: " + report::versions_text(simulation::versions()) + ".");
 }
 
 }  // namespace
 
 std::string summary(const Plan& plan, const std::vector<Entry>& entries) {
-  return page_of(plan, entries).text();
+  return findings_of(plan, entries).text();
+}
+
+report::Page page_of(const Plan& plan, const std::vector<Entry>& entries) {
+  report::Page page = findings_of(plan, entries);
+  std::vector<report::Figure> figures;
+  for (const Panel& panel : panels_of(plan)) figures.push_back(draw(panel, plan, entries));
+  page.figures(figures);
+  add_provenance(page, entries);
+  return page;
 }
 
 void check_folder(const Plan& plan, const fs::path& folder) {
-  check_file(folder / "curves.csv", "name,t,j,");
-  check_file(folder / "compare.csv", "name,termination,t,j,");
-  check_file(folder / "compare.html", report::Page::opening);
-  for (const Panel& panel : panels_of(plan)) check_file(folder / panel.file, svg_opening);
+  results::refuse_other_results(folder, results::Kind::comparison);
+  results::refuse_foreign_file(folder / "curves.csv", "name,t,j,");
+  results::refuse_foreign_file(folder / "compare.csv", "name,termination,t,j,");
+  results::refuse_foreign_file(folder / "compare.html", report::Page::opening);
+  for (const Panel& panel : panels_of(plan)) results::refuse_foreign_file(folder / panel.file, svg_opening);
 }
 
 std::vector<Entry> run_into(const Plan& plan, const Options& options, const fs::path& folder) {
   results::Folder files(folder);
   std::vector<Entry> entries = run(plan, options, &files.create("curves.csv"));
-  std::vector<report::Figure> figures;
-  for (const Panel& panel : panels_of(plan)) {
-    figures.push_back(draw(panel, plan, entries));
-    files.create(panel.file).write(std::string(svg_opening) + figures.back().svg);
-  }
-  report::Page page = page_of(plan, entries);
-  page.figures(figures);
-  files.create("compare.html").write(page.html());
+  for (const Panel& panel : panels_of(plan))
+    files.create(panel.file).write(std::string(svg_opening) + draw(panel, plan, entries).svg);
+  files.create("compare.html").write(page_of(plan, entries).html());
   files.create("compare.csv").write(csv_table(plan, entries));
   files.commit();
   return entries;

@@ -1,10 +1,11 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <optional>
 
 #include "report/run_report.hpp"
-#include "results/strings.hpp"
 #include "report/text.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::report {
 namespace {
@@ -23,9 +24,43 @@ Answer finished(const results::Record& record) {
   const Termination how = record.termination;
   if (!results::is_answer(how))
     answer.answer = "No", answer.tone = Tone::bad;
-  else if (how == Termination::zeno || how == Termination::instant_loop || how == Termination::blocked)
+  else if (how == Termination::zeno || how == Termination::instant_loop || how == Termination::blocked ||
+           how == Termination::stalled)
     answer.answer = "It ended early", answer.tone = Tone::bad;
   return answer;
+}
+
+// An optimiser is known by its counter of gradients.
+std::optional<Answer> optimum(const results::Record& record) {
+  const auto gradients = record.stats.find("gradient_evaluations");
+  if (gradients == record.stats.end()) return std::nullopt;
+  const auto output = [&](std::string_view name) {
+    for (const engine::Variable& v : record.outputs)
+      if (v.name == name && v.size == 1 && v.offset < record.final_outputs.size())
+        return record.final_outputs[v.offset];
+    return engine::not_a_number;
+  };
+  const std::string cost =
+      "after " + results::rounded(gradients->second, 15) + " evaluations of the gradient.";
+  if (std::isfinite(output("gap")))
+    return Answer{"How near is the minimum?", "gap = " + results::rounded(output("gap")),
+                  "That is f - f* at the end, " + cost};
+  if (!std::isfinite(output("f"))) return std::nullopt;
+  return Answer{"How low did it get?", "f = " + results::rounded(output("f"), 10),
+                "The minimum is not known, so there is no gap. This is f at the end, " + cost};
+}
+
+Answer believable(const analysis::Verification& verification) {
+  return {"Is it verified?",
+          verification.agrees ? "Yes, to " + results::counted(verification.digits, "digit") : "No",
+          sentence(verification_text(verification)), verification.agrees ? Tone::good : Tone::bad};
+}
+
+Answer switches_pile_up(const analysis::Zeno& zeno) {
+  return {"Do the switches pile up?", zeno.reached ? "Yes: Zeno" : "Yes: Zeno, by extrapolation",
+          fmt::format("Infinitely many switches {}accumulate at {}.", zeno.reached ? "" : "would ",
+                      zeno_time_text(zeno)),
+          Tone::bad};
 }
 
 Answer piles_up(const results::Record& record) {
@@ -57,53 +92,61 @@ Answer piles_up(const results::Record& record) {
 Answer closeness(const results::Record& record) {
   const analysis::InterJump& found = record.findings.inter_jump;
   const std::string question = "How close do they come?";
-  if (found.jumps < 2)
-    return {question, found.jumps == 0 ? "There is no jump" : "There is one jump",
-            "So there is no time between jumps to measure."};
+  if (found.count < 2)
+    return {question, "There is one jump", "So there is no time between jumps to measure."};
   if (found.max == 0)
     return {question, "All at one instant",
-            "No time passes between any of the " + results::counted(found.jumps, "jump") + "."};
-  std::string detail = fmt::format("Of {}, the closest pair ends at {}.", results::counted(found.jumps, "jump"),
-                                   place_text(found.min_at));
+            "No time passes between any of the " + results::counted(found.count, "jump") + "."};
+  std::string detail = fmt::format("Of {}, the closest pair ends at {}.",
+                                   results::counted(found.count, "jump"), place_text(found.min_at));
   if (found.min == 0)
-    detail = fmt::format("Of {}, {} at the same instant as the one before, first at {}.",
-                         results::counted(found.jumps, "jump"),
-                         results::counted(found.simultaneous) + (found.simultaneous == 1 ? " comes" : " come"),
-                         place_text(found.min_at));
+    detail =
+        fmt::format("Of {}, {} at the same instant as the one before, first at {}.",
+                    results::counted(found.count, "jump"),
+                    results::counted(found.simultaneous) + (found.simultaneous == 1 ? " comes" : " come"),
+                    place_text(found.min_at));
   if (found.lower_bound > 0)
     detail += " That is " + results::rounded(found.min / found.lower_bound, 3) + " times the proved bound.";
   if (record.findings.zeno.piles_up())
     return {question, "Arbitrarily close",
-            fmt::format("The run took {}, the closest two {} apart.", results::counted(found.jumps, "jump"),
+            fmt::format("The run took {}, the closest two {} apart.", results::counted(found.count, "jump"),
                         results::rounded(found.min)),
             Tone::bad};
   return {question, found.min == 0 ? "Some coincide" : results::rounded(found.min) + " apart", detail};
 }
 
-Answer guarantees(const results::Record& record) {
-  const std::optional<analysis::Certificate>& certificate = record.findings.certificate;
+Answer guarantees(const analysis::Certificate& certificate) {
   const std::string question = "Do the guarantees hold?";
-  if (!certificate)
-    return {question, "None are given", "The plugin " + record.plugin + " has no certificate."};
-  if (!certificate->holds) {
-    const std::string text = certificate_text(*certificate);
+  if (!certificate.holds) {
+    const std::string text = certificate_text(certificate);
     const bool unknown = text.starts_with("is not");
     return {question, unknown ? "Not established" : "No", sentence("the certificate " + text),
             unknown ? Tone::neutral : Tone::bad};
   }
   int64_t proved = 0, unproved = 0;
-  for (const analysis::Claim& claim : certificate->claims)
+  for (const analysis::Claim& claim : certificate.claims)
     if (claim.kind != analysis::Claim::Kind::measure) ++(claim.proved ? proved : unproved);
   std::string detail = "Every condition holds";
-  detail += proved > 0 ? ", and the run keeps within its " + results::counted(proved, "proved bound") + "." : ".";
-  if (unproved > 0) detail += " It does not prove " + results::counted(unproved, "other bound") + " for this model.";
+  detail +=
+      proved > 0 ? ", and the run keeps within its " + results::counted(proved, "proved bound") + "." : ".";
+  if (unproved > 0)
+    detail += " It does not prove " + results::counted(unproved, "other bound") + " for this model.";
   return {question, "Yes", detail, Tone::good};
 }
 
 }  // namespace
 
 std::vector<Answer> answers(const results::Record& record) {
-  return {finished(record), piles_up(record), closeness(record), guarantees(record)};
+  const analysis::Findings& findings = record.findings;
+  std::vector<Answer> all{finished(record)};
+  if (const std::optional<Answer> answer = optimum(record)) all.insert(all.begin(), *answer);
+  if (findings.verification) all.push_back(believable(*findings.verification));
+  const analysis::Zeno* switching = findings.switch_accumulation();
+  if (switching != nullptr) all.push_back(switches_pile_up(*switching));
+  if (switching == nullptr || record.j > 0) all.push_back(piles_up(record));
+  if (record.j > 0) all.push_back(closeness(record));
+  if (findings.certificate) all.push_back(guarantees(*findings.certificate));
+  return all;
 }
 
 }  // namespace saltus::report

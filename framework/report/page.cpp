@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
-#include "report/page_assets.hpp"
+#include "report/page_script.hpp"
+#include "report/page_style.hpp"
 #include "results/strings.hpp"
 
 namespace saltus::report {
@@ -55,9 +57,21 @@ void Page::answers(const std::vector<Answer>& answers) {
   body_ += "</div>\n";
 }
 
+void Page::warnings(const std::vector<std::string>& texts) {
+  constexpr size_t most = 20;
+  for (size_t k = 0; k < std::min(texts.size(), most); ++k) {
+    body_ += "<p class=\"warning\"><strong>Warning:</strong> " + markup(texts[k]) + "</p>\n";
+    text_ += wrapped("Warning: " + texts[k]);
+  }
+  if (texts.size() > most)
+    paragraph("The page leaves out " +
+              results::counted(static_cast<int64_t>(texts.size() - most), "more warning") + ".");
+}
+
 void Page::heading(const std::string& text) {
   body_ += "<h2>" + markup(text) + "</h2>\n";
-  text_ += "\n" + wrapped(text) + std::string(std::min(results::character_count(text), text_columns), '-') + "\n";
+  text_ +=
+      "\n" + wrapped(text) + std::string(std::min(results::character_count(text), text_columns), '-') + "\n";
 }
 
 void Page::paragraph(const std::string& text) {
@@ -80,12 +94,20 @@ void Page::table(const Table& table) {
       numeric[c] = numeric[c] && (r == 0 || looks_numeric(lines[r][c]));
     }
   }
-  body_ += "<div class=\"table\"><table>\n";
+  // Where its columns do not fit side by side, the style sheet stacks the cells of each row, under their
+  // labels.
+  constexpr size_t gap = 3, fits_phone = 42, fits_tablet = 84;
+  const size_t width = std::accumulate(widths.begin(), widths.end(), gap * widths.size());
+  const bool stacks = widths.size() > 2 && width > fits_phone;
+  body_ += fmt::format("<div class=\"table{}\"><table>\n", !stacks               ? ""
+                                                           : width > fits_tablet ? " wide wider"
+                                                                                 : " wide");
   for (size_t r = 0; r < lines.size(); ++r) {
     body_ += r == 0 ? "<thead><tr>" : "<tr>";
     for (size_t c = 0; c < widths.size(); ++c) {
       const std::string& cell = lines[r][c];
-      const char* kind = numeric[c] ? " class=\"number\"" : cell.size() > 30 ? " class=\"long\"" : "";
+      std::string kind = numeric[c] ? " class=\"number\"" : cell.size() > 18 ? " class=\"long\"" : "";
+      if (stacks && r > 0) kind += " data-label=\"" + results::escaped(lines[0][c]) + '"';
       body_ += fmt::format("<{0}{1}>{2}</{0}>", r == 0 ? "th" : "td", kind, results::escaped(cell));
       const std::string padding(widths[c] - results::character_count(cell), ' ');
       text_.append("  ").append(numeric[c] ? padding + cell : cell + padding);
@@ -114,7 +136,7 @@ void Page::figures(const std::vector<Figure>& figures) {
 void Page::figures(const std::string& heading, const std::vector<Figure>& figures,
                    const std::string& remark) {
   if (figures.empty()) return;
-  body_ += "<h2>" + markup(heading) + "</h2>\n";
+  if (!heading.empty()) body_ += "<h2>" + markup(heading) + "</h2>\n";
   if (!remark.empty()) body_ += "<p class=\"soft\">" + markup(remark) + "</p>\n";
   this->figures(figures);
 }

@@ -29,12 +29,13 @@ class Page {
   Page(const std::string& title, const std::string& subtitle);
 
   void answers(const std::vector<Answer>& answers);
+  void warnings(const std::vector<std::string>& texts);
   void heading(const std::string& text);
   void paragraph(const std::string& text);
   void table(const Table& table);
   // These are not in the text. Figures stand side by side where there is room.
   void figures(const std::vector<Figure>& figures);
-  // The same under a heading and a remark, unless there are none.
+  // The same under a heading and a remark, unless there are none. Either text may be empty.
   void figures(const std::string& heading, const std::vector<Figure>& figures,
                const std::string& remark = "");
   void code(const std::string& text);

@@ -7,9 +7,10 @@ namespace saltus::report {
 
 class Requirement {
  public:
-  // "zeno-free", "certificate" or "min-dwell=T". Throws model::InputError for anything else.
+  // "zeno-free", "certificate", "verified" or "min-dwell=T". Throws model::InputError for anything else.
   explicit Requirement(std::string text);
 
+  bool needs_verification() const { return text_ == "verified"; }
   // A sentence that says why the run does not meet it; empty if it does.
   std::string shortfall(const results::Record& record) const;
 

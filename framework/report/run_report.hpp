@@ -9,8 +9,7 @@ namespace saltus::report {
 // Its HTML is under 2 MB, whatever the run.
 Page run_report(const results::Record& record, Traces& traces);
 
-// The four questions at the top: did it finish, can the jumps pile up, how close do they come, and do the
-// guarantees hold?
+// The cards at the top: the questions that a reader comes with, as far as they apply to this run.
 std::vector<Answer> answers(const results::Record& record);
 
 }  // namespace saltus::report

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "results/strings.hpp"
@@ -13,19 +14,6 @@ namespace {
 using analysis::Status;
 using analysis::Verdict;
 
-std::string values_text(const std::vector<engine::Variable>& variables, const std::vector<double>& values) {
-  std::vector<std::string> items;
-  for (const engine::Variable& v : variables) {
-    if (v.offset + v.size > values.size()) break;
-    std::vector<std::string> numbers;
-    for (size_t k = 0; k < std::min<size_t>(v.size, 5); ++k)
-      numbers.push_back(results::rounded(values[v.offset + k], v.is_vector ? 4 : 6));
-    const std::string text = results::listed(numbers, 5) + (v.size > 5 ? ", …" : "");
-    items.push_back(v.name + " = " + (v.is_vector ? "[" + text + "]" : text));
-  }
-  return results::listed(items, 6);
-}
-
 std::string modes_text(const std::vector<analysis::Automaton>& automata) {
   std::vector<std::string> items;
   items.reserve(automata.size());
@@ -34,23 +22,20 @@ std::string modes_text(const std::vector<analysis::Automaton>& automata) {
   return results::listed(items, 6);
 }
 
-std::string jumps_text(const analysis::InterJump& found) {
-  if (found.jumps == 0) return "none";
-  if (found.jumps == 1) return "1";
-  if (found.max == 0) return results::counted(found.jumps) + ", all at one instant";
-  return fmt::format("{}; time between them: least {}, mean {}, greatest {}", results::counted(found.jumps),
+std::string intervals_text(const analysis::Intervals& found) {
+  if (found.count == 0) return "none";
+  if (found.count == 1) return "1";
+  if (found.max == 0) return results::counted(found.count) + ", all at one instant";
+  return fmt::format("{}; time between them: least {}, mean {}, greatest {}", results::counted(found.count),
                      results::rounded(found.min), results::rounded(found.mean), results::rounded(found.max));
 }
 
-std::string zeno_text(const analysis::Findings& findings) {
-  const analysis::Zeno& zeno = findings.zeno;
-  if (zeno.verdict == Verdict::excluded)
-    return "excluded: jumps are proved to be at least " + results::rounded(findings.inter_jump.lower_bound) + " apart";
-  if (zeno.verdict == Verdict::not_observed) return "not seen in this run";
+// "jumps accumulate at t = 4; cycle: bounce"
+std::string pile_text(const analysis::Zeno& zeno, const std::string& events) {
   std::string text = zeno.verdict == Verdict::chattering     ? "modes chatter"
-                     : zeno.verdict == Verdict::instant_loop ? "endless jumps"
-                     : zeno.reached                          ? "jumps accumulate"
-                                                             : "jumps would accumulate";
+                     : zeno.verdict == Verdict::instant_loop ? "endless " + events
+                     : zeno.reached                          ? events + " accumulate"
+                                                             : events + " would accumulate";
   text += " at " + zeno_time_text(zeno);
   if (!zeno.cycle.empty()) text += "; cycle: " + cycle_text(zeno);
   if (!zeno.modes.empty()) text += "; modes: " + results::listed(zeno.modes, 6);
@@ -58,9 +43,40 @@ std::string zeno_text(const analysis::Findings& findings) {
   return text;
 }
 
-}  // namespace
+std::string zeno_text(const analysis::Findings& findings) {
+  const analysis::Zeno& zeno = findings.zeno;
+  if (zeno.verdict == Verdict::excluded)
+    return "excluded: jumps are proved to be at least " + results::rounded(findings.inter_jump.lower_bound) +
+           " apart";
+  return zeno.verdict == Verdict::not_observed ? "not seen in this run" : pile_text(zeno, "jumps");
+}
 
-std::string_view ending(engine::Termination termination) {
+// Where the model is not stiff, the solver that `auto` picks is several times as fast as cvode.
+bool suits_auto(const results::Record& record) {
+  constexpr double many_steps = 1e5, long_seconds = 1, stiff_share = 0.01;
+  const auto stat = [&](const char* name) { return record.stats.contains(name) ? record.stats.at(name) : 0; };
+  const bool is_long = stat("steps") >= many_steps || (stat("steps") > 0 && stat("seconds") >= long_seconds);
+  return record.solver.method == "cvode" && is_long && stat("stiff_steps") <= stiff_share * stat("steps");
+}
+
+std::string jump_text(const std::string& name, double t) {
+  return std::isnan(t) ? "no further jump" : fmt::format("{} at t = {}", name, results::rounded(t, 10));
+}
+
+std::string_view cause_text(analysis::Verification::Cause cause) {
+  constexpr std::array texts{
+      "",
+      "this looks like a graze, where the state only just meets a guard or only just misses it",
+      "two jumps come at almost one instant, and the solver's error decides their order",
+      "the jump comes almost at the horizon, and the solver's error decides whether it is in the run",
+      "the difference grows exponentially, which looks like chaos or instability",
+      "the difference grows slowly, as the solver's error does, so tighten solver.rtol",
+      "the difference comes suddenly, as when one run steps over a pulse or grazes a switch",
+      "the run could not be checked"};
+  return texts.at(static_cast<size_t>(cause));
+}
+
+std::string_view phrase(engine::Termination termination) {
   constexpr std::array phrases{"reached the end time",
                                "reached the limit on jumps",
                                "took a jump that stops it",
@@ -72,12 +88,22 @@ std::string_view ending(engine::Termination termination) {
                                "failed",
                                "ran out of wall-clock time",
                                "was interrupted",
-"could get no nearer to its target"};
+                               "could get no nearer to its target"};
   return phrases.at(static_cast<size_t>(termination));
 }
 
+std::string_view ending(const results::Record& record) {
+  const bool by_switches =
+      record.findings.switch_accumulation() != nullptr && !record.findings.zeno.piles_up();
+  if (record.termination == engine::Termination::zeno && by_switches)
+    return "stopped where its switches pile up";
+  return phrase(record.termination);
+}
+
+}  // namespace
+
 std::string ending_text(const results::Record& record) {
-  return fmt::format("the run {} at t = {}, j = {}{}{}", ending(record.termination), results::rounded(record.t, 10),
+  return fmt::format("the run {} at t = {}, j = {}{}{}", ending(record), results::rounded(record.t, 10),
                      record.j, record.reason.empty() ? "" : ": ", record.reason);
 }
 
@@ -87,7 +113,8 @@ std::string place_text(const analysis::HybridTime& place) {
 
 std::string zeno_time_text(const analysis::Zeno& zeno) {
   if (std::isnan(zeno.time)) return "an unknown time";
-  return "t = " + results::rounded(zeno.time, 10) + (zeno.time_error > 0 ? " ± " + results::rounded(zeno.time_error, 1) : "");
+  return "t = " + results::rounded(zeno.time, 10) +
+         (zeno.time_error > 0 ? " ± " + results::rounded(zeno.time_error, 1) : "");
 }
 
 std::string_view status_text(Status status) {
@@ -99,7 +126,7 @@ std::string cycle_text(const analysis::Zeno& zeno) {
   std::string text;
   for (size_t k = 0; k < std::min(zeno.cycle.size(), shown); ++k)
     text += (k > 0 ? " → " : "") + zeno.cycle[k];
-  return zeno.cycle.size() > shown ? fmt::format("{} → … ({} jumps)", text, zeno.cycle.size()) : text;
+  return zeno.cycle.size() > shown ? fmt::format("{} → … ({} in all)", text, zeno.cycle.size()) : text;
 }
 
 std::string limit_text(const analysis::Zeno& zeno) {
@@ -126,6 +153,55 @@ std::string certificate_text(const analysis::Certificate& certificate) {
   return text;
 }
 
+std::string values_text(const std::vector<engine::Variable>& variables, const std::vector<double>& values) {
+  std::vector<std::string> items;
+  for (const engine::Variable& v : variables) {
+    if (v.offset + v.size > values.size()) break;
+    std::vector<std::string> numbers;
+    for (size_t k = 0; k < std::min<size_t>(v.size, 5); ++k)
+      numbers.push_back(results::rounded(values[v.offset + k], v.is_vector ? 4 : 6));
+    const std::string text = results::listed(numbers, 5) + (v.size > 5 ? ", …" : "");
+    items.push_back(v.name + " = " + (v.is_vector ? "[" + text + "]" : text));
+  }
+  return results::listed(items, 6);
+}
+
+std::string solver_text(const analysis::Solver& solver) {
+  return fmt::format("{}, with rtol {}{} and {}", solver.method, results::exact(solver.rtol),
+                     std::isnan(solver.max_step) ? "" : ", max_step " + results::exact(solver.max_step),
+                     solver.state_atol ? "an atol for each state" : "atol " + results::exact(solver.atol));
+}
+
+std::string versions_text(const std::map<std::string, std::string>& versions) {
+  std::vector<std::string> items;
+  items.reserve(versions.size());
+  for (const auto& [name, version] : versions) items.push_back(fmt::format("{} {}", name, version));
+  return results::listed(items, 20);
+}
+
+std::string verification_text(const analysis::Verification& verification) {
+  const analysis::Verification& v = verification;
+  std::string text =
+      fmt::format("a second run ({}, rtol {}) ", v.solver.method, results::rounded(v.solver.rtol));
+  if (v.agrees)
+    return text + "agrees to " + results::counted(v.digits, "digit") + " in the final state" +
+           (v.jump_time_error > 0
+                ? ", and within " + results::rounded(v.jump_time_error, 1) + " in the times of the jumps"
+                : "");
+  if (const auto& first = v.first_difference)
+    text += fmt::format("parts from this one at jump {}: it takes {}, and this one {}",
+                        results::counted(first->j), jump_text(first->other_jump, first->other_t),
+                        jump_text(first->jump, first->t));
+  else if (v.state_error > v.tolerance)
+    text +=
+        fmt::format("agrees to {} in the final {}",
+                    v.digits == 0 ? "no digit" : "only " + results::counted(v.digits, "digit"), v.element);
+  else
+    text +=
+        fmt::format("ends differently: it {} at t = {}", phrase(v.termination), results::rounded(v.t, 10));
+  return fmt::format("{}; {}", text, cause_text(v.cause));
+}
+
 std::string conditions_text(const analysis::Certificate& certificate) {
   std::string text = "Certificate: " + results::printable(certificate_text(certificate)) + "\n";
   for (const analysis::Condition& c : certificate.conditions) {
@@ -134,14 +210,15 @@ std::string conditions_text(const analysis::Certificate& certificate) {
   }
   for (const analysis::Claim& claim : certificate.claims)
     if (claim.kind != analysis::Claim::Kind::measure)
-      text +=
-          fmt::format("  {:<12} {}\n", claim.proved ? "proved" : "not proved", results::printable(claim.statement));
+      text += fmt::format("  {:<12} {}\n", claim.proved ? "proved" : "not proved",
+                          results::printable(claim.statement));
   return text;
 }
 
-std::string summary(const results::Record& record, const std::vector<std::string>& chosen, const std::string& folder) {
+std::string summary(const results::Record& record, const std::vector<std::string>& chosen,
+                    const std::string& folder) {
   std::string text =
-      fmt::format("{} {} ({}) at t = {}, j = {}\n", results::printable(record.name), ending(record.termination),
+      fmt::format("{} {} ({}) at t = {}, j = {}\n", results::printable(record.name), ending(record),
                   engine::name(record.termination), results::rounded(record.t, 10), record.j);
   const auto line = [&text](std::string_view label, const std::string& value) {
     if (!value.empty()) text += fmt::format("  {:<12} {}\n", label, results::printable(value));
@@ -155,15 +232,26 @@ std::string summary(const results::Record& record, const std::vector<std::string
   line("mode", modes_text(findings.automata));
   line("state", values_text(record.states, record.final_state));
   line("outputs", values_text(record.outputs, record.final_outputs));
-  line("jumps", jumps_text(findings.inter_jump));
+  line("jumps", intervals_text(findings.inter_jump));
+  const std::optional<analysis::Switches>& switches = findings.switches;
+  if (switches && switches->count > 0) line("switches", intervals_text(*switches));
   if (findings.sliding_time > 0) line("sliding", "for a time of " + results::rounded(findings.sliding_time));
-  line("Zeno", zeno_text(findings));
+  const analysis::Zeno* switching = findings.switch_accumulation();
+  if (switching == nullptr || findings.zeno.verdict != Verdict::not_observed)
+    line("Zeno", zeno_text(findings));
   if (findings.zeno.verdict == Verdict::zeno) line("limit", limit_text(findings.zeno));
+  if (switching != nullptr) line("Zeno", pile_text(*switching, "switches"));
+  if (switching != nullptr) line("limit", limit_text(*switching));
+  if (const auto& verification = findings.verification)
+    line("verified", (verification->agrees ? "yes: " : "NO: ") + verification_text(*verification));
   if (findings.certificate) line("certificate", certificate_text(*findings.certificate));
   line("defaults", results::listed(parameters, 8));
-  line("files", folder.empty() ? "none; add --out DIR for the trajectory and a report"
-                               : folder + (folder.ends_with('/') ? "" : "/") +
-                                     "{report.html,trajectory.csv,jumps.csv,result.json}");
+  if (suits_auto(record))
+    line("hint", "this long run was not stiff, so `solver.method: auto` is likely to be much faster");
+  line("files", folder.empty()
+                    ? "none; add --out DIR for the trajectory and a report"
+                    : folder + (folder.ends_with('/') ? "" : "/") + "{report.html,trajectory.csv,jumps.csv," +
+                          (switches && switches->count > 0 ? "switches.csv," : "") + "result.json}");
   return text;
 }
 

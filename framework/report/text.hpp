@@ -7,13 +7,12 @@ namespace saltus::report {
 
 // What `simulate` prints. `chosen` names the parameters that the model left to the plugin, and `folder` is
 // where the files are, if anywhere.
-std::string summary(const results::Record& record, const std::vector<std::string>& chosen, const std::string& folder);
+std::string summary(const results::Record& record, const std::vector<std::string>& chosen,
+                    const std::string& folder);
 
 // Each condition with its margin, and the claims that follow: what `check` prints.
 std::string conditions_text(const analysis::Certificate& certificate);
 
-// "reached the end time"
-std::string_view ending(engine::Termination termination);
 // "the run diverged at t = 1, j = 0: x is not finite"
 std::string ending_text(const results::Record& record);
 // "t = 0.25, j = 3"
@@ -27,5 +26,13 @@ std::string cycle_text(const analysis::Zeno& zeno);
 std::string limit_text(const analysis::Zeno& zeno);
 // "holds", or what is wrong with it.
 std::string certificate_text(const analysis::Certificate& certificate);
+// "h = 0.5, v = [1, 2]"
+std::string values_text(const std::vector<engine::Variable>& variables, const std::vector<double>& values);
+// "cvode, with rtol 1e-10 and atol 1e-12"
+std::string solver_text(const analysis::Solver& solver);
+// "compiler GNU 12.2.0, saltus 0.1.0, sundials 6.4.1"
+std::string versions_text(const std::map<std::string, std::string>& versions);
+// "a second run (taylor, rtol 1e-12) agrees to 9 digits ...", or where the two part and what that looks like.
+std::string verification_text(const analysis::Verification& verification);
 
 }  // namespace saltus::report

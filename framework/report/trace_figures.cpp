@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "results/strings.hpp"
 #include "report/traces.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::report {
 namespace {
@@ -13,29 +13,6 @@ namespace {
 using Style = Series::Style;
 
 constexpr int bound_colour = 1, second_bound_colour = 2;
-
-// Where everything is a jump, dots would say nothing.
-std::vector<Point> undotted(std::vector<Point> points) {
-  for (Point& point : points) point.jumped = false;
-  return points;
-}
-
-Series envelope(const engine::Variable& variable, double first, const results::Record& record) {
-  constexpr int pieces = 80;
-  Series series{
-      fmt::format("envelope, decay rate {}", results::rounded(variable.decay_rate)), {}, Style::bound, bound_colour};
-  for (int k = 0; k <= pieces; ++k) {
-    const double elapsed = (record.t - record.start) * k / pieces;
-    series.points.push_back({record.start + elapsed, first * std::exp(-variable.decay_rate * elapsed)});
-  }
-  return series;
-}
-
-std::string band_name(const engine::Variable& v) {
-  if (std::isnan(v.lower)) return "at most " + results::rounded(v.upper);
-  return std::isnan(v.upper) ? "at least " + results::rounded(v.lower)
-                             : "band " + results::rounded(v.lower) + " to " + results::rounded(v.upper);
-}
 
 Figure histogram(analysis::Distribution& distribution, const analysis::InterJump& found) {
   double low = 0, high = 0;
@@ -48,7 +25,7 @@ Figure histogram(analysis::Distribution& distribution, const analysis::InterJump
   const bool is_constant = high < 1.05 * low;
   if (is_constant) low /= 1.05, high *= 1.05;
   const double span = std::log(high) - std::log(low);
-  const double wanted = std::min(span / 0.04, 2 * std::sqrt(static_cast<double>(found.jumps)));
+  const double wanted = std::min(span / 0.04, 2 * std::sqrt(static_cast<double>(found.count)));
   const int count = is_constant ? 1 : std::clamp(static_cast<int>(wanted), 1, 30);
   Series bars{"", {}, Style::bars};
   for (int k = 0; k < 2 * count; ++k) {
@@ -110,29 +87,9 @@ Figure graph_of(const analysis::Automaton& automaton) {
 
 }  // namespace
 
-Figure Traces::panel_figure(const Panel& panel, const results::Record& record, size_t columns) const {
-  const engine::Variable& v = panel.variable;
-  Plot plot{v.help.empty() ? v.name : v.name + ": " + v.help, time_axis(), {v.name, v.log_scale}};
-  for (size_t k = 0; k < panel.curves.size(); ++k) {
-    const std::string name = panel.is_range ? (k == 0 ? "least" : "greatest")
-                             : v.is_vector  ? fmt::format("{}[{}]", v.name, k)
-                                            : v.name;
-    std::vector<Point> points = panel.curves[k].points(columns);
-    plot.series.push_back({name, flows_ ? points : undotted(points), rows_ == 1 ? Style::dots : Style::line});
-  }
-  if (flows_ && std::isfinite(v.decay_rate)) plot.series.push_back(envelope(v, panel.first, record));
-  if (std::isfinite(v.lower) || std::isfinite(v.upper))
-    plot.regions.push_back({band_name(v), false, v.lower, v.upper});
-  Figure figure = draw(plot);
-  if (panel.is_range)
-    figure.note =
-        "The least and the greatest of " + results::counted(static_cast<int64_t>(v.size), "value") + " at each time.";
-  return figure;
-}
-
 Figure Traces::orbit_figure(const results::Record& record) const {
   Series path = orbit_.series();
-  if (!flows_) path.points = undotted(path.points);
+  for (Point& point : path.points) point.jumped &= flows_;
   Plot plot{"Phase portrait",
             {engine::element_name(record.states, 0)},
             {engine::element_name(record.states, *partner_)},
@@ -145,14 +102,12 @@ Figure Traces::orbit_figure(const results::Record& record) const {
 }
 
 std::vector<Figure> Traces::value_figures(const results::Record& record, size_t columns) const {
-  // What the plugin gave a band or an envelope is what it wants seen, so it comes first.
   std::vector<Figure> figures;
   for (const bool hinted : {true, false})
-    for (const Panel& panel : panels_) {
-      const engine::Variable& v = panel.variable;
-      if (hinted == (std::isfinite(v.lower) || std::isfinite(v.upper) || std::isfinite(v.decay_rate)))
-        figures.push_back(panel_figure(panel, record, columns));
-    }
+    for (const Panel& panel : panels_)
+      if (panel.is_hinted() == hinted)
+        for (Figure& figure : panel.figures(time_axis(), flows_, columns))
+          figures.push_back(std::move(figure));
   if (partner_ && rows_ > 1) figures.push_back(orbit_figure(record));
   return figures;
 }
@@ -172,7 +127,8 @@ std::vector<Figure> Traces::opening_figures(const results::Record& record, size_
 Figure Traces::interval_figure(const results::Record& record, size_t columns) const {
   const std::vector<Point> points = intervals_.points(columns);
   if (points.empty()) return {};
-  Plot plot{"Time between jumps", {"j", false, true}, {"time since the jump before", true}};
+  Plot plot{"Time between jumps", {"j", false, true, true}, {"time since the jump before", true}};
+  plot.thinned = intervals_.is_thinned(columns);
   plot.series.push_back({"observed", points, points.size() > 300 ? Style::line : Style::line_and_dots});
   const auto add_bound = [&](const char* name, const Curve& curve, int colour) {
     const std::vector<Point> bound = curve.points(columns);
@@ -184,13 +140,15 @@ Figure Traces::interval_figure(const results::Record& record, size_t columns) co
   if (plot.series.size() == 1) plot.series[0].name.clear();
   Figure figure = draw(plot);
   if (const int64_t zeros = record.findings.inter_jump.simultaneous; zeros > 0)
-    figure.note = "A logarithmic axis cannot show the " + results::counted(zeros, "interval") + " of length zero.";
+    figure.note =
+        "A logarithmic axis cannot show the " + results::counted(zeros, "interval") + " of length zero.";
   return figure;
 }
 
 std::vector<Figure> Traces::jump_figures(const results::Record& record, size_t columns) {
   if (!flows_ || last_j_ == 0) return {};
-  Plot count{"Jumps taken", {"t"}, {"j", false, true}, {{"j", count_.points(columns)}}};
+  Plot count{"Jumps taken", time_axis(), {"j", false, true}, {{"j", count_.points(columns)}}};
+  count.thinned = count_.is_thinned(columns);
   if (const analysis::Zeno& zeno = record.findings.zeno; std::isfinite(zeno.time))
     count.regions.push_back({"jumps pile up", true, zeno.time, zeno.time});
   std::vector<Figure> figures{interval_figure(record, columns),
@@ -210,6 +168,7 @@ std::vector<Figure> Traces::mode_figures(const results::Record& record, size_t c
     const std::string& mode = automaton.modes[key.second].name;
     timeline.lanes.push_back(
         {automaton.name.empty() ? mode : automaton.name + ": " + mode, spans.spans(columns), key.second});
+    timeline.thinned |= spans.is_thinned(columns);
   }
   std::vector<Figure> figures{draw(timeline)};
   if (lacks_lanes_) figures[0].note = "There are more modes than fit here; trajectory.csv has them all.";

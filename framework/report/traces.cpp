@@ -2,48 +2,23 @@
 
 #include <cmath>
 
-#include "results/strings.hpp"
-
 namespace saltus::report {
-namespace {
 
-constexpr size_t most_panels = 8, most_curves = 6, most_lanes = 48;
-
-double if_positive(double value) { return value > 0 ? value : engine::not_a_number; }
-
-}  // namespace
-
-Traces::Traces(const std::vector<engine::Variable>& states, const std::vector<engine::Variable>& outputs) {
+Traces::Traces(const std::vector<engine::Variable>& states, const std::vector<engine::Variable>& outputs)
+    : interpolates_(
+          results::is_worth_interpolating(engine::Layout::extent(states) + engine::Layout::extent(outputs))),
+      panels_(Panel::of(states, 0, "state")) {
   const size_t size = engine::Layout::extent(states);
-  add_panels(states, 0, "state");
-  add_panels(outputs, size, "output");
+  for (Panel& panel : Panel::of(outputs, size, "output")) panels_.push_back(std::move(panel));
   // A position and a velocity are most often the first two variables.
   if (size > 1)
     partner_ =
         states.size() > 1 && states[0].size > 0 && states[0].size == states[1].size ? states[1].offset : 1;
 }
 
-void Traces::add_panels(const std::vector<engine::Variable>& variables, size_t offset,
-                        const std::string& kind) {
-  const size_t alone = variables.size() > most_panels ? most_panels - 1 : variables.size();
-  for (size_t k = 0; k < alone; ++k) {
-    engine::Variable variable = variables[k];
-    variable.offset += offset;
-    const bool is_range = variable.size > most_curves;
-    if (variable.size > 0)
-      panels_.push_back({variable, is_range, std::vector<Curve>(is_range ? 2 : variable.size)});
-  }
-  if (alone == variables.size()) return;
-  const size_t first = variables[alone].offset;
-  const engine::Variable rest{"the other " + results::counted(static_cast<int64_t>(variables.size() - alone), kind),
-                              "", offset + first, engine::Layout::extent(variables) - first};
-  panels_.push_back({rest, true, std::vector<Curve>(2)});
-}
-
 void Traces::begin_to_flow() {
   flows_ = true;
-  for (Panel& panel : panels_)
-    for (Curve& curve : panel.curves) curve.collapse(start_);
+  for (Panel& panel : panels_) panel.collapse(start_);
   for (auto& [key, spans] : lanes_) spans.collapse(start_);
 }
 
@@ -55,26 +30,14 @@ void Traces::row(const results::Row& row) {
   if (!flows_ && row.t != start_) begin_to_flow();
   last_t_ = row.t, last_j_ = row.j;
   const double x = flows_ ? row.t : static_cast<double>(row.j);
-  for (Panel& panel : panels_) {
-    std::span<const double> values = row.values.subspan(panel.variable.offset, panel.variable.size);
-    std::array range{engine::not_a_number, engine::not_a_number};
-    if (panel.is_range) {
-      for (const double value : values) {
-        if (value < range[0] || std::isnan(range[0])) range[0] = value;
-        if (value > range[1] || std::isnan(range[1])) range[1] = value;
-      }
-      values = range;
-    }
-    if (is_first) panel.first = values.back();
-    for (size_t k = 0; k < values.size(); ++k)
-      panel.curves[k].add(x, panel.variable.log_scale ? if_positive(values[k]) : values[k], jumped);
-  }
+  for (Panel& panel : panels_) panel.add(x, row.values, jumped);
   count_.add(row.t, static_cast<double>(row.j), jumped);
   if (partner_) orbit_.add(row.values[0], row.values[*partner_], jumped);
   add_modes(row, x);
 }
 
 void Traces::add_modes(const results::Row& row, double x) {
+  constexpr size_t most_lanes = 48;
   current_.resize(row.modes.size(), {-1, nullptr});
   for (size_t a = 0; a < row.modes.size(); ++a) {
     auto& [mode, spans] = current_[a];

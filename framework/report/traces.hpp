@@ -5,7 +5,8 @@
 #include <map>
 
 #include "analysis/distribution.hpp"
-#include "report/plot/thinning.hpp"
+#include "report/panel.hpp"
+#include "report/switch_traces.hpp"
 #include "results/record.hpp"
 #include "results/rows.hpp"
 
@@ -17,13 +18,17 @@ class Traces : public results::RowSink {
 
   void row(const results::Row& row) override;
   void jump(const results::JumpRow& jump) override;
-  bool wants_interpolation() const override { return true; }
+  void switched(const results::SwitchRow& row) override { switches_.add(row); }
+  bool wants_interpolation() const override { return interpolates_; }
   void interpolated(const results::Row& point) override { row(point); }
 
   // Each curve is thinned to `columns`.
   std::vector<Figure> jump_figures(const results::Record& record, size_t columns);
   std::vector<Figure> mode_figures(const results::Record& record, size_t columns) const;
   std::vector<Figure> value_figures(const results::Record& record, size_t columns) const;
+  std::vector<Figure> switch_figures(const results::Record& record, size_t columns) const {
+    return switches_.figures(record, columns);
+  }
   // A closer look at the start of a run whose jumps are too many to tell apart; nothing for other runs.
   std::vector<Figure> opening_figures(const results::Record& record, size_t columns) const;
   static constexpr int64_t opening_jumps = 12;
@@ -31,22 +36,13 @@ class Traces : public results::RowSink {
   bool is_sparse() const { return longest_line_ > (last_t_ - start_) / 30; }
 
  private:
-  // One plot of a variable. If that has many elements, its two curves are the least and the greatest of them.
-  struct Panel {
-    engine::Variable variable;  // its offset is into a row's values
-    bool is_range = false;
-    std::vector<Curve> curves;
-    double first = engine::not_a_number;
-  };
-
-  void add_panels(const std::vector<engine::Variable>& variables, size_t offset, const std::string& kind);
   void begin_to_flow();
   void add_modes(const results::Row& row, double x);
-  Axis time_axis() const { return {flows_ ? "t" : "j", false, !flows_}; }
-  Figure panel_figure(const Panel& panel, const results::Record& record, size_t columns) const;
+  Axis time_axis() const { return {flows_ ? "t" : "j", false, !flows_, true}; }
   Figure orbit_figure(const results::Record& record) const;
   Figure interval_figure(const results::Record& record, size_t columns) const;
 
+  bool interpolates_;
   // Until t first moves, everything is kept against j.
   bool flows_ = false;
   double start_ = 0, last_t_ = 0, longest_line_ = 0;
@@ -64,6 +60,7 @@ class Traces : public results::RowSink {
 
   Curve intervals_, at_least_, at_most_;
   analysis::Distribution distribution_;
+  SwitchTraces switches_;
 };
 
 }  // namespace saltus::report

@@ -158,12 +158,32 @@ void read_jumps(Table table, const Record& record, RowSink& sink, const std::ato
     table.fail("the table does not end at j = " + std::to_string(record.j) + mismatch);
 }
 
+void read_switches(Table table, const Record& record, int64_t expected, RowSink& sink,
+                   const std::atomic<bool>& interrupt) {
+  if (table.columns() < 5) table.fail("expected the columns t, j, guard, from and to");
+  int64_t count = 0;
+  for (double last = record.start; !interrupt && table.next(); ++count) {
+    const std::string guard = from_csv_text(table.cell(2));
+    const SwitchRow row{table.number<double>(0), table.number<int64_t>(1), guard, table.number<int>(3),
+                        table.number<int>(4)};
+    if (!(row.t >= last) || std::isinf(row.t)) table.fail("t is out of order");
+    for (const int side : {row.from, row.to})
+      if (side < -1 || side > 1) table.fail("expected -1, 0 or 1 under 'from' and 'to'");
+    sink.switched(row);
+    last = row.t;
+  }
+  if (!interrupt && count != expected)
+    table.fail("expected " + counted(expected, "row") + " of switches" + mismatch);
+}
+
 }  // namespace
 
 bool read_rows(const std::filesystem::path& folder, const Record& record, RowSink& sink,
                const std::atomic<bool>& interrupt) {
   read_trajectory(folder, record, sink, interrupt);
   read_jumps(Table(folder / "jumps.csv"), record, sink, interrupt);
+  if (const auto& switches = record.findings.switches; switches && switches->count > 0)
+    read_switches(Table(folder / "switches.csv"), record, switches->count, sink, interrupt);
   return !interrupt;
 }
 

@@ -12,6 +12,7 @@ CsvWriter::CsvWriter(const engine::Layout& layout, Folder& folder, bool bounds)
     : trajectory_(folder.create("trajectory.csv")),
       interpolated_(folder.create("interpolated.csv")),
       jumps_(folder.create("jumps.csv")),
+      switches_(folder.create("switches.csv")),
       bounds_(bounds),
       values_(layout.state_size() + layout.output_size()) {
   for (const engine::Automaton& automaton : layout.automata) {
@@ -25,6 +26,7 @@ CsvWriter::CsvWriter(const engine::Layout& layout, Folder& folder, bool bounds)
   trajectory_.write(header);
   interpolated_.write(header);
   jumps_.write(bounds ? "t,j,name,interval,at_least,at_most\n" : "t,j,name,interval\n");
+  switches_.write(switches_header);
 }
 
 std::string_view CsvWriter::Cell::of(double value) {
@@ -36,10 +38,19 @@ std::string_view CsvWriter::Cell::of(double value) {
   return {text.data(), size};
 }
 
-void CsvWriter::write(File& file, const Row& row) {
-  file.write(t_.of(row.t));
+const std::string& CsvWriter::Name::of(std::string_view text) {
+  if (text != name) name = text, cell = csv_text(name);
+  return cell;
+}
+
+void CsvWriter::write_time(File& file, double t, int64_t j) {
+  file.write(t_.of(t));
   file.write(',');
-  file.write(row.j);
+  file.write(j);
+}
+
+void CsvWriter::write(File& file, const Row& row) {
+  write_time(file, row.t, row.j);
   for (size_t k = 0; k < row.modes.size(); ++k) {
     file.write(',');
     if (static_cast<size_t>(row.modes[k]) < modes_[k].size()) file.write(modes_[k][row.modes[k]]);
@@ -52,18 +63,26 @@ void CsvWriter::write(File& file, const Row& row) {
 }
 
 void CsvWriter::jump(const JumpRow& jump) {
-  if (jump.name != name_) name_ = jump.name, name_cell_ = csv_text(name_);
-  jumps_.write(t_.of(jump.t));
+  write_time(jumps_, jump.t, jump.j);
   jumps_.write(',');
-  jumps_.write(jump.j);
-  jumps_.write(',');
-  jumps_.write(name_cell_);
+  jumps_.write(jump_.of(jump.name));
   const std::array optional{jump.interval, jump.bounds.at_least, jump.bounds.at_most};
   for (const double value : std::span(optional).first(bounds_ ? 3 : 1)) {
     jumps_.write(',');
     if (!std::isnan(value)) jumps_.write(value);
   }
   jumps_.write('\n');
+}
+
+void CsvWriter::switched(const SwitchRow& row) {
+  write_time(switches_, row.t, row.j);
+  switches_.write(',');
+  switches_.write(guard_.of(row.guard));
+  for (const int64_t side : {row.from, row.to}) {
+    switches_.write(',');
+    switches_.write(side);
+  }
+  switches_.write('\n');
 }
 
 }  // namespace saltus::results

@@ -2,6 +2,8 @@
 //
 //   io(key, value)             a value; null if it is NaN or an empty optional
 //   io.if_known(key, value)    a value that is left out in those cases
+//   io.added(key, value)       a value that older files of this format lack
+//   io.derived(key, value)     a copy of another value, which is written and not read
 //   io.group(key, body)        an object whose keys body() gives
 //   io.by_name(key, list)      an object with a key for each item's name
 //   io.values(key, variables, numbers)
@@ -19,13 +21,13 @@ void fields(Archive& io, analysis::HybridTime& place) {
 }
 
 template <class Archive>
-void fields(Archive& io, analysis::Intervals& intervals) {
+void fields(Archive& io, analysis::Intervals& intervals, const char* count = "jumps") {
   constexpr std::array quantiles{"p5", "p25", "p50", "p75", "p95"};
-  io("jumps", intervals.jumps);
+  io(count, intervals.count);
   io("min", intervals.min);
   io("max", intervals.max);
   io("mean", intervals.mean);
-  if (intervals.jumps < 2) return;
+  if (intervals.count < 2) return;
   io("min_at", intervals.min_at);
   io("max_at", intervals.max_at);
   io.group("quantiles", [&] {
@@ -59,6 +61,46 @@ void fields(Archive& io, analysis::Zeno& zeno) {
   io("state", zeno.state);
   io("reached", zeno.reached);
   io("continued", zeno.continued);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Switches& switches) {
+  fields(io, static_cast<analysis::Intervals&>(switches), "count");
+  io.derived("accumulation_time", switches.accumulation ? switches.accumulation->time : engine::not_a_number);
+  io.if_known("accumulation", switches.accumulation);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Solver& solver) {
+  io("method", solver.method);
+  io("rtol", solver.rtol);
+  io("atol", solver.atol);
+  io.if_known("state_atol", solver.state_atol);
+  io.if_known("max_step", solver.max_step);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Verification::Difference& difference) {
+  io("j", difference.j);
+  io("t", difference.t);
+  io("jump", difference.jump);
+  io("other_t", difference.other_t);
+  io("other_jump", difference.other_jump);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Verification& verification) {
+  io("agrees", verification.agrees);
+  io("digits", verification.digits);
+  io("tolerance", verification.tolerance);
+  io("state_error", verification.state_error);
+  io("element", verification.element);
+  io("jump_time_error", verification.jump_time_error);
+  io("first_difference", verification.first_difference);
+  io("cause", verification.cause);
+  io("solver", verification.solver);
+  io("termination", verification.termination);
+  io("t", verification.t);
 }
 
 template <class Archive>
@@ -129,6 +171,12 @@ void fields(Archive& io, engine::Variable& variable) {
 }
 
 template <class Archive>
+void variable_fields(Archive& io, Record& record) {
+  io("states", record.states);
+  io("outputs", record.outputs);
+}
+
+template <class Archive>
 void fields(Archive& io, Record& record) {
   int64_t format = result_format;
   io("format", format);
@@ -136,6 +184,7 @@ void fields(Archive& io, Record& record) {
   io("plugin", record.plugin);
   io("termination", record.termination);
   io("reason", record.reason);
+  io.added("warnings", record.warnings);
   io("start", record.start);
   io("t", record.t);
   io("j", record.j);
@@ -144,21 +193,16 @@ void fields(Archive& io, Record& record) {
   io.values("outputs", record.outputs, record.final_outputs);
   io("zeno", record.findings.zeno);
   io("inter_jump", record.findings.inter_jump);
+  io.if_known("switches", record.findings.switches);
   io("sliding_time", record.findings.sliding_time);
   io("automata", record.findings.automata);
   io.if_known("certificate", record.findings.certificate);
+  io.if_known("verification", record.findings.verification);
   io("parameters", record.parameters);
-  io.group("solver", [&] {
-    io("method", record.method);
-    io("rtol", record.rtol);
-    io("atol", record.atol);
-  });
+  io("solver", record.solver);
   io("stats", record.stats);
   io("versions", record.versions);
-  io.group("variables", [&] {
-    io("states", record.states);
-    io("outputs", record.outputs);
-  });
+  io.group("variables", [&] { variable_fields(io, record); });
   io("model", record.model);
 }
 

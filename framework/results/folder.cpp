@@ -2,11 +2,14 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <charconv>
 #include <cmath>
+#include <stdexcept>
 #include <utility>
 
 namespace saltus::results {
@@ -17,14 +20,12 @@ namespace {
   throw std::runtime_error("cannot write " + path.string() + ": " + cause.message());
 }
 
-int open_folder(const fs::path& path) {
-  std::error_code error;
-  fs::create_directories(path, error);
-  if (error) fail(path, error);
-  return ::open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-}
+constexpr const char* lock_name = "lock";
 
 }  // namespace
+
+// A file system that cannot sync says EINVAL.
+bool Descriptor::sync() const { return ::fsync(number_) == 0 || errno == EINVAL; }
 
 bool Descriptor::close() { return number_ < 0 || ::close(std::exchange(number_, -1)) == 0; }
 
@@ -66,19 +67,47 @@ void File::drain() {
 
 void File::close() {
   drain();
-  if (!descriptor_.close()) fail(name_);
+  if (!descriptor_.sync() || !descriptor_.close()) fail(name_);
 }
 
-Folder::Folder(fs::path path)
-    : path_(std::move(path)), staging_(path_ / ".saltus-partial"), lock_(open_folder(path_)) {
-  if (lock_.number() < 0) fail(path_);
-  // Some network file systems have no locks; there the folder is used without one.
-  if (::flock(lock_.number(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-    throw std::runtime_error("cannot write " + path_.string() + ": another run is writing there");
+FolderLock::FolderLock(fs::path subfolder) : subfolder_(std::move(subfolder)) {
+  // Each attempt that fails has met another run just as that one ended.
+  constexpr int attempts = 100;
+  for (int k = 0; k < attempts; ++k)
+    if (try_to_lock()) return;
+  fail(subfolder_.parent_path(), std::make_error_code(std::errc::device_or_resource_busy));
+}
+
+bool FolderLock::try_to_lock() {
+  const fs::path folder = subfolder_.parent_path(), file = subfolder_ / lock_name;
   std::error_code error;
-  if (fs::is_symlink(staging_, error)) fs::remove(staging_, error);
+  if (fs::is_symlink(subfolder_, error)) fs::remove(subfolder_, error);
+  fs::create_directories(subfolder_, error);
+  if (error) fail(folder, error);
+  const int number =
+      descriptor_.emplace(::open(file.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666)).number();
+  if (number < 0 && errno == ENOENT) return false;
+  if (number < 0) fail(folder);
+  // Some network file systems have no locks; there the folder is used without one.
+  if (::flock(number, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    throw std::runtime_error("cannot write " + folder.string() + ": another run is writing there");
+  // A lock on a file that its last holder has removed keeps nobody out.
+  struct stat locked {
+  }, named{};
+  return ::fstat(number, &locked) == 0 && ::lstat(file.c_str(), &named) == 0 && locked.st_ino == named.st_ino;
+}
+
+FolderLock::~FolderLock() {
+  std::error_code ignored;
+  fs::remove(subfolder_ / lock_name, ignored);
+  descriptor_.reset();  // NFS keeps a removed file, under another name, while it is open
+  fs::remove(subfolder_, ignored);
+}
+
+Folder::Folder(fs::path path) : path_(std::move(path)), staging_(path_ / ".saltus-partial"), lock_(staging_) {
+  std::error_code error;
   fs::remove_all(staging_ / "new", error);  // what a killed run left
-  fs::create_directories(staging_ / "new", error);
+  fs::create_directory(staging_ / "new", error);
   if (error) fail(path_, error);
 }
 
@@ -86,9 +115,7 @@ Folder::~Folder() {
   files_.clear();
   std::error_code ignored;
   fs::remove_all(staging_ / "new", ignored);
-  // These stay if they hold an earlier result that could not be put back.
-  fs::remove(staging_ / "old", ignored);
-  fs::remove(staging_, ignored);
+  fs::remove(staging_ / "old", ignored);  // it stays if it holds an earlier result that could not be put back
 }
 
 File& Folder::create(const std::string& name) {
@@ -117,6 +144,8 @@ void Folder::commit() {
     fail(name, error);
   }
   files_.clear();
+  const Descriptor names(::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (names.number() >= 0 && !names.sync()) fail(path_);
   fs::remove_all(staging_ / "old", error);
 }
 

@@ -4,7 +4,8 @@
 
 #include <filesystem>
 #include <list>
-#include <span>
+#include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -18,6 +19,8 @@ class Descriptor {
   ~Descriptor() { close(); }
 
   int number() const { return number_; }
+  // These return false on a failure, and leave its cause in errno.
+  bool sync() const;  // waits until what was written is on the disk
   bool close();
 
  private:
@@ -36,6 +39,7 @@ class File {
   // The shortest text that reads back as the same number.
   void write(double value);
   void write(int64_t value);
+  // Its content is then on the disk.
   void close();
 
   const std::filesystem::path& name() const { return name_; }
@@ -53,6 +57,21 @@ class File {
   size_t used_ = 0;
 };
 
+// Keeps other runs out of a folder, by a lock on a file in its hidden subfolder. NFS gives an exclusive lock
+// only on a descriptor that is open for writing, which a folder's own never is.
+class FolderLock {
+ public:
+  // It makes both folders if need be.
+  explicit FolderLock(std::filesystem::path subfolder);
+  ~FolderLock();
+
+ private:
+  bool try_to_lock();
+
+  std::filesystem::path subfolder_;
+  std::optional<Descriptor> descriptor_;
+};
+
 // Files grow in a hidden subfolder, and take their places in `commit`. Without that, nothing changes.
 class Folder {
  public:
@@ -62,12 +81,12 @@ class Folder {
 
   File& create(const std::string& name);
   // The file that was created last marks a whole result: its old version is the first to go, and its new one
-  // the last to come.
+  // the last to come. All are on the disk before the first of them takes its place.
   void commit();
 
  private:
   std::filesystem::path path_, staging_;
-  Descriptor lock_;
+  FolderLock lock_;
   std::list<File> files_;
 };
 

@@ -23,6 +23,11 @@ class Reader {
   void if_known(const std::string& key, T& value) {
     if (object_->contains(key)) (*this)(key, value);
   }
+  template <class T>
+  void added(const std::string& key, T& value) {
+    if_known(key, value);
+  }
+  void derived(const std::string& /*key*/, double /*value*/) {}
   template <class Body>
   void group(const std::string& key, Body body) {
     const Reader outer = *this;
@@ -37,9 +42,17 @@ class Reader {
       read(item.value(), items.back(), path_ + key + "." + item.key());
     }
   }
-  // The report takes the values from the trajectory, and the modes from the automata.
-  void values(const std::string& /*key*/, std::vector<engine::Variable>& /*variables*/,
-              std::vector<double>& /*all*/) {}
+  void values(const std::string& key, const std::vector<engine::Variable>& variables,
+              std::vector<double>& all) {
+    group(key, [&] {
+      for (const engine::Variable& variable : variables) {
+        std::vector<double> own(1);
+        variable.is_vector ? (*this)(variable.name, own) : (*this)(variable.name, own[0]);
+        all.insert(all.end(), own.begin(), own.end());
+      }
+    });
+  }
+  // The automata have the same modes.
   void modes(const std::string& /*key*/, std::vector<analysis::Automaton>& /*automata*/) {}
 
  private:
@@ -82,6 +95,7 @@ class Reader {
   template <class T>
   static void read(const Json& json, std::vector<T>& items, const std::string& path) {
     expect(json.is_array(), path, "a list");
+    items.clear();
     for (const Json& item : json) read(item, items.emplace_back(), path + "[]");
   }
   template <class T>
@@ -101,14 +115,15 @@ class Reader {
   std::string path_;
 };
 
-void lay_out(std::vector<engine::Variable>& variables) {
+void lay_out(std::vector<engine::Variable>& variables, const std::vector<double>& values) {
   size_t offset = 0;
   for (engine::Variable& variable : variables) {
     variable.offset = offset;
     offset += variable.size;
-    if (offset > std::numeric_limits<uint32_t>::max())
-      throw std::runtime_error("the variables are impossibly large");
+    if (offset > values.size()) break;
   }
+  if (offset != values.size())
+    throw std::runtime_error("the sizes of the variables do not match their values");
 }
 
 }  // namespace
@@ -128,9 +143,10 @@ Record read_record(const std::filesystem::path& folder) {
       throw std::runtime_error("it has format " + std::to_string(format) +
                                ", and this release reads format " + std::to_string(result_format));
     Record record;
+    reader.group("variables", [&] { variable_fields(reader, record); });  // they name the final values
     fields(reader, record);
-    lay_out(record.states);
-    lay_out(record.outputs);
+    lay_out(record.states, record.final_state);
+    lay_out(record.outputs, record.final_outputs);
     return record;
   } catch (const std::exception& error) {
     std::string_view cause = error.what();

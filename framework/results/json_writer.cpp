@@ -1,6 +1,6 @@
-// Written as a stream, in the order of fields.hpp, so that its cost is linear in the number of states.
 #include <cmath>
-#include <span>
+#include <nlohmann/json.hpp>
+#include <utility>
 
 #include "results/fields.hpp"
 #include "results/strings.hpp"
@@ -8,141 +8,115 @@
 namespace saltus::results {
 namespace {
 
+using OrderedJson = nlohmann::ordered_json;
+
+std::string text_of(const OrderedJson& json) {
+  return json.dump(2, ' ', false, OrderedJson::error_handler_t::replace);
+}
+
 class Writer {
  public:
-  std::string text;
-
   template <class T>
-  void operator()(std::string_view key, T& value) {
-    begin(key);
-    write(value);
+  void operator()(const std::string& key, T& value) {
+    add(key, of(value));
   }
-  void if_known(std::string_view key, double value) {
-    if (!std::isnan(value)) (*this)(key, value);
+  void if_known(const std::string& key, double value) {
+    if (!std::isnan(value)) add(key, value);
   }
   template <class T>
-  void if_known(std::string_view key, std::optional<T>& value) {
-    if (value) (*this)(key, value);
+  void if_known(const std::string& key, std::optional<T>& value) {
+    if (value) add(key, of(*value));
   }
+  template <class T>
+  void added(const std::string& key, T& value) {
+    add(key, of(value));
+  }
+  void derived(const std::string& key, double value) { add(key, value); }
   template <class Body>
-  void group(std::string_view key, Body body) {
-    begin(key);
-    nest('{', '}', body);
+  void group(const std::string& key, Body body) {
+    OrderedJson outer = std::exchange(object_, OrderedJson::object());
+    body();
+    OrderedJson inner = std::exchange(object_, std::move(outer));
+    add(key, std::move(inner));
   }
   template <class T>
-  void by_name(std::string_view key, std::vector<T>& items) {
+  void by_name(const std::string& key, std::vector<T>& items) {
     group(key, [&] {
-      for (T& item : items) (*this)(item.name, item);
+      for (T& item : items) add(item.name, of(item));
     });
   }
-  void values(std::string_view key, const std::vector<engine::Variable>& variables,
+  void values(const std::string& key, const std::vector<engine::Variable>& variables,
               std::vector<double>& all) {
     all.resize(engine::Layout::extent(variables), engine::not_a_number);
     group(key, [&] {
-      for (const engine::Variable& variable : variables) {
-        begin(variable.name);
-        if (variable.is_vector) text += '[';
-        for (size_t k = 0; k < variable.size; ++k) {
-          if (k > 0) text += ", ";
-          write(all[variable.offset + k]);
-        }
-        if (variable.is_vector) text += ']';
+      for (const engine::Variable& v : variables) {
+        const double* first = all.data() + v.offset;
+        add(v.name,
+            v.is_vector ? OrderedJson(OrderedJson::array_t(first, first + v.size)) : OrderedJson(*first));
       }
     });
   }
-  void modes(std::string_view key, std::vector<analysis::Automaton>& automata) {
-    if (automata.empty()) return (*this)(key, engine::not_a_number);
-    if (automata.size() == 1 && automata[0].name.empty()) return (*this)(key, automata[0].mode);
+  void modes(const std::string& key, std::vector<analysis::Automaton>& automata) {
+    if (automata.empty()) return add(key, nullptr);
+    if (automata.size() == 1 && automata[0].name.empty()) return add(key, automata[0].mode);
     group(key, [&] {
-      for (analysis::Automaton& automaton : automata) (*this)(automaton.name, automaton.mode);
+      for (const analysis::Automaton& automaton : automata) add(automaton.name, automaton.mode);
     });
   }
 
   template <class T>
-  void write(T& value) {
-    using Plain = std::remove_const_t<T>;
-    if constexpr (std::is_same_v<Plain, bool>)
-      text += value ? "true" : "false";
-    else if constexpr (std::is_integral_v<Plain>)
-      text += std::to_string(value);
-    else if constexpr (std::is_same_v<Plain, double>)
-      text += std::isfinite(value) ? real(value) : "null";
-    else if constexpr (std::is_same_v<Plain, std::string>)
-      text += json_string(value);
-    else if constexpr (std::is_enum_v<Plain>)
-      text += json_string(enum_name(value));
-    else
-      nest('{', '}', [&] { fields(*this, value); });
-  }
-  template <class T>
-  void write(std::optional<T>& value) {
-    value ? write(*value) : write(engine::not_a_number);
-  }
-  template <class T>
-  void write(std::vector<T>& items) {
-    nest('[', ']', [&] {
-      for (T& item : items) next_line(), write(item);
-    });
-  }
-  void write(std::map<std::string, std::string>& items) {
-    nest('{', '}', [&] {
-      for (auto& [key, value] : items) (*this)(key, value);
-    });
-  }
-  // Counters are among these, so whole numbers have no fraction.
-  void write(std::map<std::string, double>& items) {
-    nest('{', '}', [&] {
-      for (auto& [key, value] : items) {
-        begin(key);
-        const bool whole = std::abs(value) < 1e15 && value == std::trunc(value);
-        whole ? void(text += std::to_string(static_cast<int64_t>(value))) : write(value);
-      }
-    });
+  static OrderedJson of(T& value) {
+    if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
+      return value;
+    } else if constexpr (std::is_enum_v<T>) {
+      using analysis::name;
+      return std::string(name(value));
+    } else {
+      Writer inner;
+      fields(inner, value);
+      return std::move(inner.object_);
+    }
   }
 
  private:
-  template <class Enum>
-  static std::string_view enum_name(Enum value) {
-    using analysis::name;
-    return name(value);
+  template <class T>
+  static OrderedJson of(std::optional<T>& value) {
+    return value ? of(*value) : OrderedJson();
   }
-  // With a fraction or an exponent, so that a typed reader sees the same type in every run.
-  static std::string real(double value) {
-    const std::string digits = exact(value);
-    return digits.find_first_of(".e") == std::string::npos ? digits + ".0" : digits;
+  template <class T>
+  static OrderedJson of(std::vector<T>& items) {
+    OrderedJson list = OrderedJson::array();
+    for (T& item : items) list.push_back(of(item));
+    return list;
   }
-  void next_line() {
-    text += empty_ ? "\n" : ",\n";
-    text.append(2 * depth_, ' ');
-    empty_ = false;
+  template <class T>
+  static OrderedJson of(std::map<std::string, T>& items) {
+    Writer inner;
+    for (const auto& [key, value] : items) inner.add(key, entry(value));
+    return std::move(inner.object_);
   }
-  void begin(std::string_view key) {
-    next_line();
-    text += json_string(key) + ": ";
-  }
-  template <class Body>
-  void nest(char open, char close, Body body) {
-    text += open;
-    ++depth_;
-    empty_ = true;
-    body();
-    --depth_;
-    if (!empty_) text.append("\n").append(2 * depth_, ' ');
-    text += close;
-    empty_ = false;
+  static OrderedJson entry(const std::string& text) { return text; }
+  // Counters are among these, so whole numbers have no fraction.
+  static OrderedJson entry(double value) {
+    return std::abs(value) < 1e15 && value == std::trunc(value) ? OrderedJson(static_cast<int64_t>(value))
+                                                                : OrderedJson(value);
   }
 
-  size_t depth_ = 0;
-  bool empty_ = true;
+  // The keys are distinct. The library's own insertion searches them all, which is quadratic in the states.
+  void add(const std::string& key, OrderedJson value) {
+    object_.get_ref<OrderedJson::object_t&>().emplace_back(key, std::move(value));
+  }
+
+  OrderedJson object_ = OrderedJson::object();
 };
 
 }  // namespace
 
+std::string json_string(std::string_view text) { return text_of(std::string(text)); }
+
 std::string to_json(const Record& record) {
   Record copy = record;  // the list of fields also serves the reader, so it wants them mutable
-  Writer writer;
-  writer.write(copy);
-  return writer.text + '\n';
+  return text_of(Writer::of(copy)) + '\n';
 }
 
 }  // namespace saltus::results

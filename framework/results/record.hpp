@@ -13,14 +13,14 @@ struct Record {
   std::string name, plugin;
   engine::Termination termination = engine::Termination::time_limit;
   std::string reason;
+  std::vector<std::string> warnings;
   double start = 0, t = 0;
   int64_t j = 0;
   std::vector<engine::Variable> states, outputs;
   std::vector<double> final_state, final_outputs;
   analysis::Findings findings;
 
-  std::string method;
-  double rtol = 0, atol = 0;
+  analysis::Solver solver;
   std::map<std::string, double> stats;
   std::map<std::string, double> parameters;  // those that are single numbers, as the run used them
   std::map<std::string, std::string> versions;

@@ -1,14 +1,17 @@
-// Turns a run into the rows of trajectory.csv and jumps.csv, for sinks that write, keep or plot them.
+// Turns a run into the rows of trajectory.csv, jumps.csv and switches.csv, for sinks that write, keep or plot
+// them.
 #pragma once
 
 #include <functional>
 
 #include "analysis/certificate.hpp"
 #include "engine/observer.hpp"
+#include "results/outline.hpp"
+#include "results/output_times.hpp"
 
 namespace saltus::results {
 
-// Both kinds of row are valid during the call only.
+// Each kind of row is valid during the call only.
 struct Row {
   double t;
   int64_t j;
@@ -24,42 +27,38 @@ struct JumpRow {
   analysis::DwellBounds bounds;
 };
 
+struct SwitchRow {
+  double t;
+  int64_t j;
+  std::string_view guard;
+  int from, to;  // -1, 1, or 0 for held on the surface
+};
+
 class RowSink {
  public:
   virtual ~RowSink() = default;
   virtual void row(const Row& /*row*/) {}
   virtual void jump(const JumpRow& /*jump*/) {}
-  // A plot also wants points inside steps so long that a straight line would mislead. They come in order with
-  // the rows, and their number grows only with the logarithm of the run's length.
+  virtual void switched(const SwitchRow& /*row*/) {}
+  // A plot also wants the points between the rows that an Outline chooses. They come in order with the rows.
   virtual bool wants_interpolation() const { return false; }
   virtual void interpolated(const Row& /*row*/) {}
 };
 
+// For a sink that keeps whole rows: of a larger system, plots show too little of each value to need it.
+constexpr bool is_worth_interpolating(size_t values) { return values <= 256; }
+
 // The header of trajectory.csv: t, j, then a name for each of a row's modes and values.
 std::vector<std::string> column_names(const engine::Layout& layout);
 
-// The times start + k every. Where both are short decimals, each is the double nearest its decimal: 0.3, not
-// 0.30000000000000004.
-class Grid {
- public:
-  Grid(double start, double every);
-  double time(double k) const { return (start_ + k * step_) / scale_; }
-  // Whether two times differ by rounding alone.
-  bool same(double a, double b) const;
-
- private:
-  double start_, step_, scale_ = 1;
-};
-
-// There is a row at the start, on both sides of each jump, at the end, and at each grid time or, without a
-// grid, after each step. A row that would serve two of these is given once.
+// There is a row at the start, on both sides of each jump, at the end, and at each output time or, without
+// those, after each step. A row that would serve two of these is given once.
 class Rows : public engine::Observer {
  public:
   struct Options {
-    std::optional<double> every;
-
+    std::optional<OutputTimes> times;
     const analysis::Certifier* certifier = nullptr;  // it must see each jump first
-    std::function<bool()> give_up;  // asked now and then within a step that holds very many grid times
+    std::function<bool()> give_up;  // asked now and then within a step that holds very many output times
   };
 
   Rows(const engine::Layout& layout, std::vector<RowSink*> sinks, Options options);
@@ -67,35 +66,36 @@ class Rows : public engine::Observer {
   void started(engine::Sample& first) override;
   void flowed(engine::Arc& arc) override;
   void jumped(const engine::JumpEvent& event) override;
+  void switched(const engine::SwitchEvent& event) override;
   void ended(engine::Sample& last) override;
 
-  // The first grid time that has no row because of `give_up`.
+  // The first output time that has no row because of `give_up`.
   std::optional<double> gave_up_at() const { return gave_up_at_; }
 
  private:
-  // Why a row is there. A grid or step row yields to a row of the same instant.
-  enum class Kind { grid, step, event, interpolated };
+  // Why a point is there. Any other yields to an event of the same instant.
+  enum class Kind { output, step, event, candidate };
 
+  void add_outputs(engine::Arc& arc, double until);
+  void add_candidate(engine::Arc& arc, double t);
+  bool is_new(const saltus_point& point, Kind kind);
   void add(engine::Sample& sample, Kind kind);
-  void interpolate(engine::Arc& arc);
   void flush();
 
   const engine::Layout& layout_;
-  std::vector<RowSink*> sinks_;
+  std::vector<RowSink*> sinks_, plots_;  // the second are those that want interpolation
   Options options_;
-  std::optional<Grid> grid_;
-  double next_ = 1;  // the index of the first grid time that has no row
+  std::optional<Outline> outline_;
   std::optional<double> gave_up_at_;
   std::vector<size_t> automata_;
-  bool jumped_ = false, interpolates_ = false;
-  double start_ = 0;
+  bool jumped_ = false;
 
-  // The last row, held back until it is known that nothing replaces it.
+  // The last point, held back until it is known that nothing replaces it.
   std::optional<Kind> held_;
   double t_ = 0;
   int64_t j_ = 0;
   std::vector<int32_t> modes_;
-  std::vector<double> values_;
+  std::vector<double> values_, next_values_;
 };
 
 }  // namespace saltus::results

@@ -27,21 +27,37 @@ size_t sequence_length(std::string_view text) {
   return valid ? length : 0;
 }
 
-// Copies the text, letting `ascii` append what stands for each ASCII character.
+// Copies the text, letting `ascii` append what stands for each ASCII character. It replaces bytes that are
+// not UTF-8, and the other characters that are `unwanted`.
 template <class Ascii>
-std::string translated(std::string_view text, Ascii ascii) {
+std::string translated(std::string_view text, Ascii ascii, bool (*unwanted)(std::string_view) = nullptr) {
   std::string out;
   while (!text.empty()) {
-    size_t length = 1;
-    if (static_cast<unsigned char>(text[0]) < 0x80)
+    const bool is_ascii = static_cast<unsigned char>(text[0]) < 0x80;
+    const size_t length = is_ascii ? 1 : sequence_length(text);
+    const std::string_view character = text.substr(0, length);
+    if (is_ascii)
       ascii(out, text[0]);
-    else if (length = sequence_length(text); length > 0)
-      out += text.substr(0, length);
     else
-      out += replacement;
+      out += length == 0 || (unwanted != nullptr && unwanted(character)) ? replacement : character;
     text.remove_prefix(std::max<size_t>(length, 1));
   }
   return out;
+}
+
+// U+FFFE and U+FFFF. With the surrogates and most ASCII controls, they are all that XML 1.0 forbids.
+bool is_forbidden_in_xml(std::string_view c) { return c == "\xEF\xBF\xBE" || c == "\xEF\xBF\xBF"; }
+bool is_c1_control(std::string_view c) { return c < "\xC2\xA0"; }
+
+void append_escaped(std::string& out, char c) {
+  switch (c) {
+    case '&': out += "&amp;"; break;
+    case '<': out += "&lt;"; break;
+    case '>': out += "&gt;"; break;
+    case '"': out += "&quot;"; break;
+    case '\'': out += "&#39;"; break;
+    default: c < ' ' && c != '\n' && c != '\t' ? out += replacement : out += c;
+  }
 }
 
 template <class... Format>
@@ -88,38 +104,11 @@ std::string shortened(std::string_view text, size_t characters) {
   return std::string(text.substr(0, end)) + "…";
 }
 
-std::string json_string(std::string_view text) {
-  return '"' +
-         translated(text,
-                    [](std::string& out, char c) {
-                      constexpr std::string_view hex = "0123456789abcdef";
-                      if (c == '"' || c == '\\')
-                        out += {'\\', c};
-                      else if (c == '\n')
-                        out += "\\n";
-                      else if (c < ' ')
-                        out += {'\\', 'u', '0', '0', hex[c / 16], hex[c % 16]};
-                      else
-                        out += c;
-                    }) +
-         '"';
-}
-
-std::string escaped(std::string_view text) {
-  return translated(text, [](std::string& out, char c) {
-    switch (c) {
-      case '&': out += "&amp;"; break;
-      case '<': out += "&lt;"; break;
-      case '>': out += "&gt;"; break;
-      case '"': out += "&quot;"; break;
-      case '\'': out += "&#39;"; break;
-      default: c < ' ' && c != '\n' && c != '\t' ? out += replacement : out += c;
-    }
-  });
-}
+std::string escaped(std::string_view text) { return translated(text, append_escaped, is_forbidden_in_xml); }
 
 std::string printable(std::string_view text) {
-  return translated(text, [](std::string& out, char c) { out += c < ' ' || c == 0x7F ? ' ' : c; });
+  return translated(
+      text, [](std::string& out, char c) { out += c < ' ' || c == 0x7F ? ' ' : c; }, is_c1_control);
 }
 
 std::string csv_text(std::string_view text) {
@@ -129,6 +118,14 @@ std::string csv_text(std::string_view text) {
                              out.append(c == '"' ? 2 : 1, c);
                            });
   return cell.find_first_of(",;\"\t\r\n") == std::string::npos ? cell : '"' + cell + '"';
+}
+
+std::string from_csv_text(std::string_view cell) {
+  if (cell.size() >= 2 && cell.starts_with('"')) cell = cell.substr(1, cell.size() - 2);
+  if (cell.starts_with('\'')) cell.remove_prefix(1);
+  std::string text;
+  for (size_t k = 0; k < cell.size(); k += cell[k] == '"' ? 2 : 1) text += cell[k];
+  return text;
 }
 
 }  // namespace saltus::results

@@ -22,7 +22,7 @@ size_t character_count(std::string_view text);
 
 // Each of these puts U+FFFD for bytes that are not UTF-8.
 std::string json_string(std::string_view text);
-// For the text and attributes of HTML and SVG.
+// For the text and attributes of HTML and SVG. It also replaces the characters that XML forbids.
 std::string escaped(std::string_view text);
 // For a terminal: control characters cannot move its cursor.
 std::string printable(std::string_view text);
@@ -30,5 +30,6 @@ std::string printable(std::string_view text);
 // A CSV cell that a spreadsheet shows as text. One that begins with = + - @, white space or an apostrophe
 // gains an apostrophe, so dropping one leading apostrophe always restores it.
 std::string csv_text(std::string_view text);
+std::string from_csv_text(std::string_view cell);
 
 }  // namespace saltus::results

@@ -4,8 +4,9 @@
 
 #include "analysis/analysis.hpp"
 #include "engine/engine.hpp"
-#include "report/result_files.hpp"
 #include "results/strings.hpp"
+#include "simulation/result_files.hpp"
+#include "simulation/verification.hpp"
 #include "simulation/warnings.hpp"
 
 namespace saltus::simulation {
@@ -39,6 +40,12 @@ std::function<bool()> out_of_time(const engine::Settings& settings) {
   };
 }
 
+std::optional<results::OutputTimes> output_times(const model::Model& model) {
+  if (model.output_every) return results::OutputTimes(model.settings.horizon.start, *model.output_every);
+  if (!model.output_at.empty()) return results::OutputTimes(model.output_at);
+  return std::nullopt;
+}
+
 Result run(const loader::Loaded& loaded, const Options& options, std::vector<results::RowSink*> sinks) {
   const engine::System& system = loaded.system();
   engine::Settings settings = loaded.model().settings;
@@ -54,7 +61,9 @@ Result run(const loader::Loaded& loaded, const Options& options, std::vector<res
   if (!sinks.empty())
     observers.push_back(&rows.emplace(
         system.layout, std::move(sinks),
-        results::Rows::Options{loaded.model().output_every, analysis.certifier(), out_of_time(settings)}));
+        results::Rows::Options{output_times(loaded.model()), analysis.certifier(), out_of_time(settings)}));
+  std::optional<Verifier> verifier;
+  if (options.verify) observers.push_back(&verifier.emplace(system, settings));
   observers.insert(observers.end(), options.observers.begin(), options.observers.end());
 
   Result result;
@@ -70,6 +79,8 @@ Result run(const loader::Loaded& loaded, const Options& options, std::vector<res
   result.findings = analysis.finish(result.outcome);
   if (!options.quiet) warn_of_reason(result.outcome);
   if (warns) warn_of_claims(*result.findings.certificate);
+  if (verifier && is_answer(result.outcome.termination))
+    result.findings.verification = verifier->verify(result.outcome);
   return result;
 }
 
@@ -80,6 +91,8 @@ std::map<std::string, double> stats_of(const engine::Layout& layout, const Resul
                                       {"stiff_steps", s.stiff_steps},
                                       {"evaluations", s.flow_evaluations},
                                       {"guard_evaluations", s.guard_evaluations},
+                                      {"solver_roots", s.solver_roots},
+                                      {"search_roots", s.search_roots},
                                       {"seconds", s.seconds}};
   for (size_t k = 0; k < result.counters.size(); ++k)
     stats.emplace(layout.counters[k].name, result.counters[k]);
@@ -90,7 +103,7 @@ std::map<std::string, double> stats_of(const engine::Layout& layout, const Resul
 
 Result simulate(const loader::Loaded& loaded, const Options& options) {
   if (!options.out) return run(loaded, options, options.sinks);
-  report::ResultFiles files(*options.out, loaded.system());
+  ResultFiles files(*options.out, loaded.system());
   std::vector<results::RowSink*> sinks = files.sinks();
   sinks.insert(sinks.end(), options.sinks.begin(), options.sinks.end());
   Result result = run(loaded, options, std::move(sinks));
@@ -103,30 +116,39 @@ results::Record record(const loader::Loaded& loaded, const Result& result) {
   const engine::Layout& layout = loaded.system().layout;
   const engine::Outcome& outcome = result.outcome;
   const model::Value resolved = loaded.resolved();
-  results::Record record{
-      .name = model.name,
-      .plugin = loaded.plugin_name(),
-      .termination = outcome.termination,
-      .reason = outcome.reason,
-      .start = model.settings.horizon.start,
-      .t = outcome.t,
-      .j = outcome.j,
-      .states = layout.states,
-      .outputs = layout.outputs,
-      .final_state = outcome.state,
-      .final_outputs = outcome.outputs,
-      .findings = result.findings,
-      .method = std::string(model::name(model.settings.solver.method)),
-      .rtol = model.settings.solver.rtol,
-      .atol = model.settings.solver.atol,
-      .stats = stats_of(layout, result),
-      .versions = {{"saltus", SALTUS_VERSION}, {"compiler", SALTUS_COMPILER}, {"sundials", SALTUS_SUNDIALS}},
-      .model = model::to_yaml(resolved)};
+  results::Record record{.name = model.name,
+                         .plugin = loaded.plugin_name(),
+                         .termination = outcome.termination,
+                         .reason = outcome.reason,
+                         .warnings = outcome.warnings,
+                         .start = model.settings.horizon.start,
+                         .t = outcome.t,
+                         .j = outcome.j,
+                         .states = layout.states,
+                         .outputs = layout.outputs,
+                         .final_state = outcome.state,
+                         .final_outputs = outcome.outputs,
+                         .findings = result.findings,
+                         .solver = solver_of(model.settings.solver),
+                         .stats = stats_of(layout, result),
+                         .versions = versions(),
+                         .model = model::to_yaml(resolved)};
   if (const model::Value* parameters = resolved.find("parameters"))
     for (size_t k = 0; k < parameters->keys.size(); ++k)
       if (const std::optional<double> number = parameters->items[k].number())
         record.parameters[parameters->keys[k].text] = *number;
   return record;
+}
+
+analysis::Solver solver_of(const engine::SolverSettings& settings) {
+  analysis::Solver solver{std::string(model::name(settings.method)), settings.rtol, settings.atol};
+  if (!settings.state_atol.empty()) solver.state_atol = settings.state_atol;
+  if (settings.max_step != engine::forever) solver.max_step = settings.max_step;
+  return solver;
+}
+
+std::map<std::string, std::string> versions() {
+  return {{"saltus", SALTUS_VERSION}, {"compiler", SALTUS_COMPILER}, {"sundials", SALTUS_SUNDIALS}};
 }
 
 std::optional<analysis::Certificate> check_certificate(const loader::Loaded& loaded) {

@@ -17,9 +17,11 @@ struct Options {
   double timeout = engine::forever;          // seconds of wall-clock time
   const std::atomic<bool>* interrupt = nullptr;
   std::vector<engine::Observer*> observers;
-  std::vector<results::RowSink*>
-      sinks;           // they get the rows of trajectory.csv and jumps.csv, with or without `out`
-  bool quiet = false;  // keep warnings about the certificate out of the log
+  std::vector<results::RowSink*> sinks;  // they get the rows of the CSV files, with or without `out`
+  bool quiet = false;                    // keep the run's warnings out of the log
+  // Runs a second time for Findings::verification, if the first run gives an answer. The observers and sinks
+  // see the first run alone, and the timeout covers both.
+  bool verify = false;
 };
 
 struct Result {
@@ -34,6 +36,10 @@ Result simulate(const loader::Loaded& loaded, const Options& options = {});
 
 // What result.json holds.
 results::Record record(const loader::Loaded& loaded, const Result& result);
+
+// Parts of the record, for pages that describe many runs.
+analysis::Solver solver_of(const engine::SolverSettings& settings);
+std::map<std::string, std::string> versions();
 
 // The certificate's conditions at the initial point, with no run and with a warning for each broken one.
 // Empty if the plugin gives no guarantees.

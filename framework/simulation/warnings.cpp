@@ -2,8 +2,8 @@
 
 #include <spdlog/spdlog.h>
 
-#include "results/strings.hpp"
 #include "report/text.hpp"
+#include "results/strings.hpp"
 
 namespace saltus::simulation {
 

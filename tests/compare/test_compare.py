@@ -1,9 +1,12 @@
 """saltus compare, on models with closed forms and on the paper's figures."""
 
+import html
 import json
 import math
+import re
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from pytest import approx
 from support import ROOT, read_table, saltus
@@ -40,6 +43,36 @@ def test_variants_of_any_model_share_a_table_and_a_plot(compare, tmp_path):
         )
     assert {"slow", "fast"} <= set(ElementTree.parse(tmp_path / "out/x.svg").getroot().itertext())
     assert "<svg" in (tmp_path / "out/compare.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("output", ["{}", "{every: 1}", "{at: [0.1]}"])
+def test_plots_follow_the_solution_between_the_rows(compare, tmp_path, output):
+    """Thrown up at 1.6 against a gravity of 2, it peaks at 0.64."""
+    variants = "".join(
+        f"  {method}: {{solver: {{method: {method}}}}}\n" for method in ["cvode", "dop853", "taylor"]
+    )
+    model = "initial: {h: 0, v: 1.6}\nflow: {h: v, v: -2}\nhorizon: {time: 1.6}\n"
+    compare(f"{model}output: {output}\nvariants:\n{variants}", flags=["--plot", "h"])
+    page = (tmp_path / "out/compare.html").read_text(encoding="utf-8")
+    series = json.loads(html.unescape(re.search(r'data-values="(.*?)"', page)[1]))["series"]
+    t = np.linspace(0, 1.6, 81)
+    assert len(series) == 3
+    for _, points in series:
+        assert np.interp(t, points[::2], points[1::2]) == approx(t * (1.6 - t), abs=1e-3)
+
+
+def test_the_page_says_how_to_repeat_the_runs(compare, tmp_path):
+    compare(VARIANTS + "  loose: {solver: {method: dop853, rtol: 1e-6}}")
+    page = (tmp_path / "out/compare.html").read_text(encoding="utf-8")
+    assert "cvode, with rtol 1e-10 and atol 1e-12" in page and "dop853, with rtol 1e-06" in page
+    assert re.search(r"Versions: .*saltus \d.*sundials \d", page)
+
+
+def test_characters_that_xml_forbids_do_not_break_a_plot(compare, tmp_path):
+    compare(DECAY + 'variants:\n  "a\\uFFFF\\uFFFE\\x01\\x0c\\U0001F600":\n  other:\n')
+    assert "a" + "\ufffd" * 4 + "\U0001f600" in set(
+        ElementTree.parse(tmp_path / "out/x.svg").getroot().itertext()
+    )
 
 
 def test_files_with_one_name_stay_apart_and_set_applies_to_all(compare, tmp_path):

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import random
 import shutil
 
 import pytest
@@ -31,6 +32,13 @@ def test_a_grid_time_that_differs_from_a_jump_by_rounding_has_no_row_of_its_own(
     assert (len(run.jumps), len(run.rows)) == (jumps, instants + jumps)
 
 
+def test_listed_times_are_rows_however_near_they_are(solve):
+    times = [0, 0.1, math.nextafter(0.1, 1), 0.5, 0.75, 1]
+    run = solve(RAMP | {"jumps": [{"at": [0.5]}], "output": {"at": [*times, 2]}})
+    assert hybrid_times(run) == [(t, 0) for t in times[:4]] + [(t, 1) for t in times[3:]]
+    assert run.column("x") == approx(run.column("t"))
+
+
 def test_jumps_at_one_instant_share_their_rows(simulate):
     jumps = [{"at": [0, 1], "reset": {"x": "x + 1"}}, {"at": [0, 1], "reset": {"x": "2*x"}}]
     run = simulate(RAMP | {"jumps": jumps, "output": {"every": 1}})
@@ -54,6 +62,15 @@ def test_numbers_read_back_exactly(simulate):
     run = simulate({"initial": {f"x{k}": value for k, value in enumerate(values)}, "horizon": {"time": 1}})
     assert [float(run.rows[0][f"x{k}"]) for k in range(len(values))] == values
     assert saltus("report", run.folder).returncode == 0
+
+
+def test_numbers_read_back_exactly_from_json(simulate):
+    draw = random.Random(1)
+    values = [math.ldexp(draw.uniform(-1, 1), draw.randint(-1070, 1000)) for _ in range(2000)] + [1.0, 5e-324]
+    initial = {f"x{k}": value for k, value in enumerate(values)}
+    state = simulate({"initial": initial, "horizon": {"time": 0}}).result["state"]
+    assert list(state.items()) == list(initial.items())
+    assert all(isinstance(value, float) for value in state.values())
 
 
 def test_a_value_that_is_not_finite_is_null_in_json(simulate):
@@ -127,7 +144,8 @@ def test_format_1_still_runs_and_opens(simulate, tmp_path, name):
         ("result.json", lambda text: text[:200], "parse error"),
         ("result.json", lambda text: text.replace('"format": 1', '"format": 2'), "format 2"),
         ("result.json", lambda text: text.replace('"verdict"', '"x"'), "'zeno.verdict' is missing"),
-        ("result.json", lambda text: text.replace('"size": 1', '"size": 9999999'), "columns"),
+        ("result.json", lambda text: text.replace('"size": 1', '"size": 9999999'), "sizes"),
+        ("trajectory.csv", lambda text: text.replace("t,j,", "t,j,more,", 1), "columns"),
         ("trajectory.csv", lambda text: text[:-3], "cut short"),
         ("trajectory.csv", lambda text: "".join(text.splitlines(True)[:5]), "does not end at"),
         ("trajectory.csv", lambda text: text.replace("\n0.5,", "\nx,", 1), "row 3: expected a number"),

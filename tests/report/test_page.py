@@ -5,6 +5,7 @@ import json
 import math
 import os
 import re
+import select
 import shutil
 import subprocess
 import xml.etree.ElementTree as ET
@@ -18,7 +19,7 @@ STRUCTURE = ROOT / "tests/cases/reports/bound_1.yaml"
 TANK = ROOT / "tests/report/format_1/tank.yaml"
 DISCRETE = ROOT / "tests/cases/methods/nesterov_discrete_gradient.yaml"
 BALL = ROOT / "tests/cases/zeno/ball_by_edge.yaml"
-MARKUP = '</script><b id="injected">&amp;\'</b>'
+MARKUP = '</script><b id="injected">&amp;\'</b>\uffff'
 HOSTILE = {
     "name": MARKUP,
     "initial": {"x": 0, "y": 1},
@@ -30,6 +31,10 @@ CROWDED = {
     "initial": {"x": 0},
     "modes": {f"m{a}": {"jumps": [{"every": 1, "to": f"m{(a + b) % 6}"} for b in (1, 3)]} for a in range(6)},
     "horizon": {"time": 5},
+}
+CELLS = {
+    "components": {f"c{k}": {"initial": {"x": k}, "flow": {"x": -k}} for k in range(130)},
+    "horizon": {"time": 3},
 }
 EXTREME = """
 initial: {x: 0, huge: 1e300, tiny: 1e-300, level: 1e9}
@@ -43,29 +48,33 @@ def page_of(run):
     return (run.folder / "report.html").read_text(encoding="utf-8")
 
 
+def figures(run):
+    """Title -> what the page's script knows of that figure."""
+    found = re.findall(r'<figure data-values="(.*?)"><figcaption><span>(.*?)</span>', page_of(run))
+    return {
+        html.unescape(title).split(":")[0]: json.loads(html.unescape(values or "{}"))
+        for values, title in found
+    }
+
+
 def plots(run):
     """Title -> series name -> points, from the values that hovering shows."""
-    found = {}
-    for values, title in re.findall(
-        r'<figure data-values="(.*?)"><figcaption><span>(.*?)</span>', page_of(run)
-    ):
-        series = json.loads(html.unescape(values))["series"] if values else []
-        found[html.unescape(title).split(":")[0]] = {
-            n: list(zip(v[::2], v[1::2], strict=True)) for n, v in series
-        }
-    return found
+    return {
+        title: {name: list(zip(v[::2], v[1::2], strict=True)) for name, v in data.get("series", [])}
+        for title, data in figures(run).items()
+    }
 
 
-@pytest.mark.parametrize("model", [STRUCTURE, TANK, DISCRETE, BALL, HOSTILE, EXTREME], ids=range(6))
+@pytest.mark.parametrize("model", [STRUCTURE, TANK, DISCRETE, BALL, HOSTILE, EXTREME, CELLS], ids=range(7))
 def test_the_page_is_rebuilt_byte_for_byte_and_each_plot_is_an_svg_file(simulate, model):
     run = simulate(model)
     page = page_of(run)
     (run.folder / "report.html").unlink()
     assert saltus("report", run.folder).returncode == 0
     assert page_of(run) == page
-    figures = re.findall(r"<svg xmlns.*?</svg>", page, re.S)
-    assert figures
-    for figure in figures:
+    drawings = re.findall(r"<svg xmlns.*?</svg>", page, re.S)
+    assert drawings
+    for figure in drawings:
         assert not any(
             re.search("nan|inf", e.get("d", "") + e.get("x", "") + e.get("y", ""))
             for e in ET.fromstring(figure).iter()
@@ -84,11 +93,57 @@ def test_a_plugins_hints_and_bounds_are_drawn(simulate):
 
 
 @pytest.mark.parametrize("method", ["cvode", "dop853", "taylor"])
-def test_long_steps_are_drawn_as_the_curves_that_they_are(simulate, method):
-    points = plots(simulate(BALL, "--set", f"solver.method={method}"))["h"]["h"]
+@pytest.mark.parametrize("output", ["{}", "{every: 1.5}"])
+def test_long_steps_are_drawn_as_the_curves_that_they_are(simulate, method, output):
+    points = plots(simulate(BALL, "--set", f"solver.method={method}", "--set", f"output={output}"))["h"]["h"]
     t = np.linspace(0, 2.2, 100)
     height = np.where(t < 1, 1 - t**2, (t - 1) * (2.2 - t))
     assert np.interp(t, *zip(*points, strict=True)) == approx(height, abs=0.002)
+
+
+@pytest.mark.parametrize("output", ["{}", "{every: 500}"])
+def test_flights_too_short_to_draw_still_show_their_height(solve, output):
+    run = solve(f"""
+initial: {{h: 0, v: 1}}
+flow: {{h: v, v: -2}}
+jumps: [{{falling: h, reset: {{h: 0, v: 1}}}}]
+horizon: {{time: 3000}}
+output: {output}
+""")
+    points = plots(run)["h"]["h"]
+    peaks = [max(h for t, h in points if start <= t < start + 30) for start in range(0, 3000, 30)]
+    assert peaks == approx([0.25] * 100, rel=0.03)
+    assert (run.folder / "interpolated.csv").stat().st_size < 1e6
+
+
+def test_the_page_leads_with_what_the_reader_came_for(simulate):
+    page = page_of(simulate(BALL))
+    assert (
+        page.index("States and outputs")
+        < page.index("Where the jumps pile")
+        < page.index("Times between jumps")
+    )
+    assert "certificate" not in page
+    run = simulate(STRUCTURE)
+    assert re.search("<strong>(.*?)</strong>", page_of(run))[1] == f"gap = {run.result['outputs']['gap']:.4g}"
+
+
+def test_like_states_of_components_share_a_plot(simulate):
+    components = {name: {"initial": {"x": k, name: 5}} for k, name in enumerate("ab")}
+    found = plots(simulate({"components": components, "horizon": {"time": 1}}))
+    assert {name: points[0] for name, points in found["x"].items()} == {"a.x": (0, 0), "b.x": (0, 1)}
+    assert {"a.a", "b.b"} <= set(found)
+
+
+def test_a_heat_map_holds_the_means_of_its_cells(simulate):
+    cells = figures(simulate(CELLS))["Heat map of x"]["cells"]
+    assert (cells["rows"][0], cells["rows"][-1]) == ("c0.x to c2.x", "c129.x")
+    values = np.reshape(cells["values"], (-1, len(cells["rows"])))
+    edges = np.minimum(cells["step"] * np.arange(len(values) + 1), 3)
+    assert len(values) >= 100 and edges[-1] == 3
+    assert values == approx(
+        np.outer(1 - (edges[:-1] + edges[1:]) / 2, [*range(1, 129, 3), 129]), rel=1e-4, abs=1e-6
+    )
 
 
 def test_modes_have_a_timeline_and_a_graph(simulate):
@@ -178,6 +233,7 @@ class Browser:
 
     def receive(self):
         while b"\0" not in self.unread:
+            assert select.select([self.replies], [], [], 120)[0], "Chromium does not answer"
             self.unread += (more := os.read(self.replies, 1 << 16))
             assert more, "Chromium ended"
         message, self.unread = self.unread.split(b"\0", 1)
@@ -198,6 +254,11 @@ class Browser:
         self.call("Page.navigate", url=path.as_uri())
         while not self.seen("Page.loadEventFired"):
             self.receive()
+
+    def resize(self, width):
+        self.call(
+            "Emulation.setDeviceMetricsOverride", width=width, height=700, deviceScaleFactor=1, mobile=False
+        )
 
     def seen(self, method):
         return [event["params"] for event in self.events if event.get("method") == method]
@@ -222,6 +283,8 @@ def browser(tmp_path_factory):
     browser.close()
 
 
+CUT_TABLES = """
+[...document.querySelectorAll(".table")].filter(t => t.scrollWidth > t.clientWidth).map(t => t.textContent)"""
 CLIPPED_OR_OVERLAPPING = """
 [...document.querySelectorAll("svg")].flatMap(svg => {
   const frame = svg.getBoundingClientRect();
@@ -234,24 +297,26 @@ CLIPPED_OR_OVERLAPPING = """
 })"""
 
 
-@pytest.mark.parametrize("model", [STRUCTURE, CROWDED, BALL, HOSTILE, EXTREME], ids=range(5))
+@pytest.mark.parametrize("model", [STRUCTURE, CROWDED, BALL, HOSTILE, EXTREME, CELLS], ids=range(6))
 def test_on_a_phone_it_has_no_error_no_request_no_markup_from_names_and_no_clipped_text(
     simulate, browser, model
 ):
     path = simulate(model).folder / "report.html"
-    browser.call(
-        "Emulation.setDeviceMetricsOverride", width=375, height=700, deviceScaleFactor=1, mobile=False
-    )
+    browser.resize(375)
     browser.open(path)
     assert browser.evaluate("document.querySelectorAll('button').length") > 0
     assert browser.evaluate("document.querySelectorAll('b').length") == 0
     assert browser.evaluate("document.documentElement.scrollWidth") <= 375
-    assert browser.evaluate(CLIPPED_OR_OVERLAPPING) == []
+    assert browser.evaluate(CLIPPED_OR_OVERLAPPING) == browser.evaluate(CUT_TABLES) == []
     assert browser.seen("Runtime.exceptionThrown") == browser.seen("Log.entryAdded") == []
     assert [sent["request"]["url"] for sent in browser.seen("Network.requestWillBeSent")] == [path.as_uri()]
+    for width in 700, 950, 1400:
+        browser.resize(width)
+        assert browser.evaluate(CUT_TABLES) == []
 
 
 def test_hovering_shows_a_value_and_a_plot_can_be_saved(simulate, browser):
+    browser.resize(375)
     browser.open(simulate(TANK).folder / "report.html")
     x, y = browser.evaluate("""
         var figure = [...document.querySelectorAll("figure")].find(f => f.textContent.startsWith("level"));
@@ -264,6 +329,36 @@ def test_hovering_shows_a_value_and_a_plot_can_be_saved(simulate, browser):
     saved = browser.evaluate("""new Promise(done => {
         HTMLAnchorElement.prototype.click = () => {};
         URL.createObjectURL = blob => done(blob.text());
-        figure.querySelector("button").click(); })""")
+        figure.querySelector("button:last-child").click(); })""")
     assert ET.fromstring(saved).get("aria-label") == "level"
+    assert browser.seen("Runtime.exceptionThrown") == []
+
+
+def test_dragging_zooms_every_plot_in_time_and_the_curve_stays_under_its_values(simulate, browser):
+    browser.resize(1400)
+    browser.open(simulate(BALL).folder / "report.html")
+
+    def mouse(kind, t, h, **options):
+        x, y = browser.evaluate(f"""{{
+            const [p] = plots;
+            const at = new DOMPoint(pixel(p.x, {t}), pixel(p.y, {h})).matrixTransform(p.svg.getScreenCTM());
+            [at.x, at.y] }}""")
+        browser.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, **options)
+
+    mouse("mousePressed", 1.2, 0.5, button="left", buttons=1, clickCount=1)
+    mouse("mouseMoved", 2, 0.5, button="left", buttons=1)
+    mouse("mouseReleased", 2, 0.5, button="left", clickCount=1)
+    assert browser.evaluate("plots[1].x.slice(1, 3)") == approx([1.2, 2], abs=0.02)
+    # The second flight is (t - 1)(2.2 - t), which is 0.2 at both edges and peaks at 0.36.
+    assert browser.evaluate("plots[0].y.slice(1, 3)") == approx([0.2, 0.36], abs=0.025)
+    assert "1.6" in browser.evaluate("[...plots[0].axes.children].map(e => e.textContent)")
+    assert browser.evaluate("""{
+        const [p] = plots, path = p.frame.querySelector("path");
+        const at = new DOMPoint(pixel(p.x, 1.6), pixel(p.y, 0.36)).matrixTransform(p.svg.getScreenCTM());
+        document.elementFromPoint(at.x, at.y) === path }""")
+    mouse("mouseMoved", 1.6, 0.36)
+    t, h = map(float, re.findall(r"= (\S+)", browser.evaluate("tip.textContent")))
+    assert (t, h) == approx((1.6, 0.36), abs=0.01)
+    browser.evaluate("plots[1].back.click()")
+    assert browser.evaluate("plots.every(p => p.x === p.data.x && p.y === p.data.y)")
     assert browser.seen("Runtime.exceptionThrown") == []

@@ -12,7 +12,7 @@ import time
 import pytest
 from support import PROGRAM, read_table, saltus
 
-FILES = ["interpolated.csv", "jumps.csv", "report.html", "result.json", "trajectory.csv"]
+FILES = ["interpolated.csv", "jumps.csv", "report.html", "result.json", "switches.csv", "trajectory.csv"]
 SHORT = "{initial: {x: 0}, flow: {x: 1}, jumps: [{every: 0.01, reset: {x: 0}}], horizon: {time: 10}}"
 ENDLESS = SHORT.replace("time: 10", "time: 1e9")
 

@@ -2,6 +2,7 @@
 
 #include "cli/model_arguments.hpp"
 #include "compare/output.hpp"
+#include "results/ownership.hpp"
 #include "results/strings.hpp"
 
 namespace saltus::cli {
@@ -26,8 +27,10 @@ class Compare : public Command {
     const auto folder_of = [&](const compare::Plan& plan) {
       return plans.size() == 1 ? std::filesystem::path(out_) : std::filesystem::path(out_) / plan.folder;
     };
-    if (!out_.empty())
+    if (!out_.empty()) {
+      results::refuse_other_results(out_, results::Kind::comparison);
       for (const compare::Plan& plan : plans) compare::check_folder(plan, folder_of(plan));
+    }
 
     const compare::Options options{timeout_.value_or(engine::forever), &interrupt_flag()};
     Status status = answered;

@@ -1,7 +1,7 @@
 #include "cli/requirements.hpp"
 #include "model/error.hpp"
-#include "results/folder.hpp"
 #include "report/run_report.hpp"
+#include "results/folder.hpp"
 #include "results/stored.hpp"
 #include "sweep/sweep.hpp"
 

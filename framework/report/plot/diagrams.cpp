@@ -116,8 +116,9 @@ Figure draw(const Graph& graph) {
 
 Figure draw(const Timeline& timeline) {
   constexpr size_t longest_lane = 22, most_tips = 40;
-  constexpr double top = 8, right = figure_width - 14;
+  constexpr double top = 8, right = figure_width - 14, thinnest = 0.6;
   Extent extent;
+  if (timeline.covers) extent.include(timeline.covers->from), extent.include(timeline.covers->to);
   double left = 60;
   for (const Timeline::Lane& lane : timeline.lanes) {
     left = std::max(left, text_width(results::shortened(lane.name, longest_lane)) + 10);
@@ -129,26 +130,33 @@ Figure draw(const Timeline& timeline) {
   scale.place(left, right);
   Svg svg;
   svg.x_axis(scale, left, right, top, bottom);
+  const std::string thick = fmt::format(R"(stroke-width="{}")", px(0.7 * pitch));
   double y = top + pitch / 2;
   for (const Timeline::Lane& lane : timeline.lanes) {
-    svg.text(left - 7, y, results::shortened(lane.name, longest_lane), "end");
-    const std::string thick = fmt::format(R"(stroke-width="{}")", px(0.7 * pitch));
-    std::string crowd;
-    for (const Timeline::Span& span : lane.spans) {
-      const double from = scale.pixel(span.from);
-      const std::string bar =
-          fmt::format("M{} {}h{}", px(from), px(y), px(std::max(scale.pixel(span.to) - from, 0.6)));
-      if (lane.spans.size() > most_tips)
-        crowd += bar;
-      else
-        svg.path(bar, colour(lane.colour), thick,
-                 fmt::format("{}: {} to {}", results::shortened(lane.name, longest_lane), results::rounded(span.from, 7),
-                             results::rounded(span.to, 7)));
-    }
-    svg.path(crowd, colour(lane.colour), thick, lane.name);
+    const std::string name = results::shortened(lane.name, longest_lane);
+    svg.text(left - 7, y, name, "end");
+    std::string crowd, slivers;
+    svg.group("marks", [&] {
+      for (const Timeline::Span& span : lane.spans) {
+        const double from = scale.pixel(span.from), length = scale.pixel(span.to) - from;
+        const std::string bar = fmt::format("M{} {}h{}", fine_px(from), px(y), fine_px(length));
+        if (length < thinnest) slivers += fmt::format("M{} {}h{}", px(from), px(y), px(thinnest));
+        if (lane.spans.size() > most_tips)
+          crowd += bar;
+        else
+          svg.path(bar, colour(lane.colour), thick,
+                   fmt::format("{}: {} to {}", results::shortened(lane.name, 120),
+                               results::rounded(span.from, 7), results::rounded(span.to, 7)));
+      }
+      svg.path(crowd, colour(lane.colour), thick, lane.name);
+    });
+    // These are wider than the truth, so a zoom hides them with the ticks.
+    svg.group("x", [&] { svg.path(slivers, colour(lane.colour), thick, lane.name); });
     y += pitch;
   }
-  return {timeline.title, svg.finish(timeline.title, bottom + 44)};
+  return {
+      timeline.title, svg.finish(timeline.title, bottom + 44),
+      fmt::format(R"({{{},"thinned":{}}})", frame_json(timeline.x, scale, top, bottom), timeline.thinned)};
 }
 
 }  // namespace saltus::report

@@ -34,7 +34,8 @@ struct Side {
   size_t end(size_t k) const { return std::min((k + 1) * block, names.size()); }
   std::string tick(size_t k) const { return results::shortened(names[k * block], longest_tick); }
   std::string range(size_t k) const {
-    return tick(k) + (end(k) > k * block + 1 ? " to " + results::shortened(names[end(k) - 1], longest_tick) : "");
+    return tick(k) +
+           (end(k) > k * block + 1 ? " to " + results::shortened(names[end(k) - 1], longest_tick) : "");
   }
   double widest() const {
     double width = 0;
@@ -97,7 +98,72 @@ double colour_bar(Svg& svg, const Scale& scale) {
   return x;
 }
 
+// One path for each shade, in which neighbours of a row are one stroke: a rectangle for each cell would be
+// ten times as long.
+void paint(Svg& svg, const TimeMap& map, const Scale& x, const Scale& value) {
+  constexpr int shades = 64, empty = shades;
+  const size_t rows = map.rows.size(), columns = map.values.size() / rows;
+  const double tall = height / static_cast<double>(rows);
+  const auto edge = [&](size_t column) {
+    return px(x.pixel(std::min(map.from + map.step * static_cast<double>(column), map.to)));
+  };
+  std::array<std::string, shades + 1> strokes;
+  for (size_t row = 0; row < rows; ++row) {
+    const auto shade_at = [&](size_t column) {
+      const double cell = map.values[column * rows + row];
+      if (!value.shows(cell)) return empty;
+      return std::clamp(static_cast<int>((bottom - value.pixel(cell)) / height * shades), 0, shades - 1);
+    };
+    const std::string y = px(bottom - (static_cast<double>(row) + 0.5) * tall);
+    for (size_t first = 0, end = 0; first < columns; first = end) {
+      while (end < columns && shade_at(end) == shade_at(first)) ++end;
+      strokes.at(shade_at(first)) += fmt::format("M{} {}H{}", edge(first), y, edge(end));
+    }
+  }
+  const std::string style = fmt::format(R"(stroke-width="{}" shape-rendering="crispEdges")", px(tall + 0.3));
+  for (int k = 0; k <= shades; ++k)
+    svg.path(strokes.at(k), k == empty ? rule : shade((k + 0.5) / shades), style);
+}
+
+std::string cells_json(const TimeMap& map) {
+  std::string rows, values;
+  for (const std::string& row : map.rows) rows += (rows.empty() ? "" : ",") + name_json(row);
+  for (const double value : map.values)
+    values += (values.empty() ? "" : ",") + (std::isfinite(value) ? results::rounded(value, 5) : "null");
+  return fmt::format(R"({{"from":{},"step":{},"rows":[{}],"values":[{}]}})", results::exact(map.from),
+                     results::exact(map.step), rows, values);
+}
+
 }  // namespace
+
+Figure draw(const TimeMap& map) {
+  Extent values, times;
+  for (const double value : map.values) values.include(value);
+  times.include(map.from), times.include(map.to);
+  Scale value(map.value, values, 0), x(map.x, times, 0);
+  value.place(bottom, top);
+  Svg svg;
+  const double tall = height / static_cast<double>(map.rows.size());
+  const size_t stride = static_cast<size_t>(30 / tall) + 1;
+  // A row of several elements is named "first to last".
+  const auto tick = [&](size_t k) {
+    return results::shortened(map.rows[k].substr(0, map.rows[k].find(" to ")), 14);
+  };
+  double left = 0;
+  for (size_t k = 0; k < map.rows.size(); k += stride) left = std::max(left, 30 + text_width(tick(k)));
+  const double right = colour_bar(svg, value) - 14;
+  x.place(left, right);
+  svg.x_axis(x, left, right, bottom, bottom);
+  svg.group("marks", [&] { paint(svg, map, x, value); });
+  for (size_t k = 0; k < map.rows.size(); k += stride) {
+    const double y = bottom - (static_cast<double>(k) + 0.5) * tall;
+    svg.path(fmt::format("M{} {}h-4", px(left), px(y)), faint);
+    svg.text(left - 7, y, tick(k), "end");
+  }
+  svg.upright_text(11, top + height / 2, map.y_label);
+  return {map.title, svg.finish(map.title, bottom + 44),
+          fmt::format(R"({{{},"cells":{}}})", frame_json(map.x, x, top, bottom), cells_json(map))};
+}
 
 Figure draw(const HeatMap& map) {
   Extent extent;

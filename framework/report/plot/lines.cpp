@@ -39,20 +39,22 @@ class Drawing {
     y_axis();
     x_.place(left_, right_);
     svg_.x_axis(x_, left_, right_, top_, bottom_);
-    for (const Region& region : plot_.regions) shade(region);
-    for (size_t k = 0; k < plot_.series.size(); ++k)
-      plot_.series[k].style == Style::bars ? bars(plot_.series[k], colour_of(k))
-                                           : trace(plot_.series[k], colour_of(k));
+    svg_.group("marks", [&] {
+      for (const Region& region : plot_.regions) shade(region);
+      for (size_t k = 0; k < plot_.series.size(); ++k)
+        plot_.series[k].style == Style::bars ? bars(plot_.series[k], colour_of(k))
+                                             : trace(plot_.series[k], colour_of(k));
+    });
     if (hover_.empty() && !has_bars_)
       svg_.text((left_ + right_) / 2, top_ + plot_height / 2, "no finite values", "middle");
-    const std::string hover =
-        fmt::format(R"({{"x":{},"y":{},"labels":[{},{}],"series":[{}]}})", x_.json(), y_.json(),
-                    name_json(plot_.x.label), name_json(plot_.y.label), hover_);
+    const std::string hover = fmt::format(R"({{{},"y":{},"up":{},"thinned":{},"series":[{}]}})",
+                                          frame_json(plot_.x, x_, top_, bottom_), y_.json(),
+                                          name_json(plot_.y.label), plot_.thinned, hover_);
     return {plot_.title, svg_.finish(plot_.title, bottom_ + 44), hover_.empty() ? "" : hover};
   }
 
  private:
-  static std::string name_json(const std::string& name) { return results::json_string(results::shortened(name, 60)); }
+  std::string at(double pixel) const { return plot_.x.zooms ? fine_px(pixel) : px(pixel); }
 
   const char* colour_of(size_t k) const {
     return colour(plot_.series[k].colour < 0 ? k : plot_.series[k].colour);
@@ -106,31 +108,34 @@ class Drawing {
     x_.place(left_, right_);
     if (const std::vector<Tick> across = x_.ticks(true); !across.empty())  // room for the last of them
       right_ -= std::max(across.back().pixel + text_width(across.back().text) / 2 + 2 - figure_width, 0.0);
-    std::string grid, marks = fmt::format("M{} {}V{}", px(left_), px(top_), px(bottom_));
-    for (const Tick& tick : ticks) {
-      grid += fmt::format("M{} {}H{}", px(left_), px(tick.pixel), px(right_));
-      marks += fmt::format("M{} {}h-4", px(left_), px(tick.pixel));
-      svg_.text(left_ - 7, tick.pixel, tick.text, "end", "", tick.exponent);
-    }
-    svg_.path(grid, rule);
-    svg_.path(marks, faint);
-    svg_.upright_text(11, top_ + plot_height / 2, y_.label());
+    svg_.path(fmt::format("M{} {}V{}", px(left_), px(top_), px(bottom_)), faint);
+    svg_.group("y", [&] {
+      std::string grid, marks;
+      for (const Tick& tick : ticks) {
+        grid += fmt::format("M{} {}H{}", px(left_), px(tick.pixel), px(right_));
+        marks += fmt::format("M{} {}h-4", px(left_), px(tick.pixel));
+        svg_.text(left_ - 7, tick.pixel, tick.text, "end", "", tick.exponent);
+      }
+      svg_.path(grid, rule);
+      svg_.path(marks, faint);
+      svg_.upright_text(11, top_ + plot_height / 2, y_.label());
+    });
   }
 
   void shade(const Region& region) {
     const Scale& scale = region.of_x ? x_ : y_;
     const double from = scale.shows(region.from) ? scale.pixel(region.from) : region.of_x ? left_ : bottom_;
     const double to = scale.shows(region.to) ? scale.pixel(region.to) : region.of_x ? right_ : top_;
-    const double start = std::min(from, to), size = std::abs(to - from);
-    constexpr const char* light = R"(fill-opacity="0.14")";
     if (region.from == region.to)
-      svg_.path(region.of_x ? fmt::format("M{} {}V{}", px(from), px(top_), px(bottom_))
-                            : fmt::format("M{} {}H{}", px(left_), px(from), px(right_)),
-                faint, dashed);
-    else if (region.of_x)
-      svg_.rect(start, top_, std::max(size, 1.0), plot_height, faint, light);
-    else
-      svg_.rect(left_, start, right_ - left_, size, faint, light);
+      return svg_.path(region.of_x ? fmt::format("M{} {}V{}", at(from), px(top_), px(bottom_))
+                                   : fmt::format("M{} {}H{}", px(left_), at(from), px(right_)),
+                       faint, dashed);
+    const double start = std::min(from, to), end = std::max(from, to);
+    const std::string outline =
+        region.of_x ? fmt::format("M{} {}H{}V{}H{}z", at(start), px(top_), at(std::max(end, start + 1)),
+                                  px(bottom_), at(start))
+                    : fmt::format("M{} {}H{}V{}H{}z", px(left_), at(start), px(right_), at(end), px(left_));
+    svg_.add(fmt::format(R"(<path d="{}" fill="{}" fill-opacity="0.14"/>)", outline, faint));
   }
 
   void bars(const Series& series, const char* fill) {
@@ -141,7 +146,8 @@ class Drawing {
       if (a.y == 0 || !y_.shows(a.y) || !x_.shows(a.x) || !x_.shows(b.x)) continue;
       const double height = std::max(base - y_.pixel(a.y), 1.5), width = x_.pixel(b.x) - x_.pixel(a.x);
       svg_.rect(x_.pixel(a.x) + 0.5, base - height, std::max(width - 1, 1.0), height, fill, "",
-                fmt::format("{} to {}: {}", results::rounded(a.x), results::rounded(b.x), results::rounded(a.y, 15)));
+                fmt::format("{} to {}: {}", results::rounded(a.x), results::rounded(b.x),
+                            results::rounded(a.y, 15)));
     }
   }
 
@@ -153,7 +159,7 @@ class Drawing {
         previous.clear();
         continue;
       }
-      const std::string here = px(x_.pixel(point.x)) + " " + px(y_.pixel(point.y));
+      const std::string here = at(x_.pixel(point.x)) + " " + at(y_.pixel(point.y));
       if (series.style == Style::dots || series.style == Style::line_and_dots) dots += "M" + here + "h0";
       if (previous.empty())
         flows += "M" + here + "h0", drawing = true;
@@ -161,8 +167,8 @@ class Drawing {
         jumps.append("M").append(previous).append("L").append(here), drawing = false;
       else if (here != previous)
         flows.append(drawing ? "" : "M" + previous).append("L").append(here), drawing = true;
-      values +=
-          (values.empty() ? "" : ",") + results::rounded(point.x, x_.digits()) + "," + results::rounded(point.y, y_.digits());
+      values += (values.empty() ? "" : ",") + results::rounded(point.x, x_.digits()) + "," +
+                results::rounded(point.y, y_.digits());
       previous = here;
     }
     const bool is_faint = series.style == Style::line_and_dots;

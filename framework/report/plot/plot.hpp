@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -32,6 +33,7 @@ struct Axis {
   std::string label;
   bool log = false;    // ignored if no value is positive
   bool whole = false;  // ticks at whole numbers only
+  bool zooms = false;  // a Page lets its reader zoom in, on all linear x axes of this label together
 };
 
 // A shaded range of x or of y; a line if it has no width. A NaN end is open. It widens the axis to be seen.
@@ -47,6 +49,7 @@ struct Plot {
   Axis x, y;
   std::vector<Series> series;
   std::vector<Region> regions;
+  bool thinned = false;  // a reader who zooms in is told so
 };
 
 // Cells of equal size, whatever the spacing of their values. Past 64 a side, neighbours merge: the most
@@ -58,6 +61,17 @@ struct HeatMap {
   std::vector<bool> marked;                // likewise, or empty; these are hatched
   std::string mark_label;
   bool log = false;
+};
+
+// A heat map of many quantities against time.
+struct TimeMap {
+  std::string title;
+  Axis x, value;
+  std::string y_label;
+  std::vector<std::string> rows;  // their names, from the bottom
+  double from = 0, to = 0;
+  double step = 1;             // the width of a column; the last one ends at `to`
+  std::vector<double> values;  // [column * rows + row]; NaN is left empty
 };
 
 // When each of several things held.
@@ -74,6 +88,8 @@ struct Timeline {
   std::string title;
   Axis x;
   std::vector<Lane> lanes;
+  std::optional<Span> covers;  // the axis shows at least this
+  bool thinned = false;        // as for a Plot
 };
 
 // A directed graph of up to about a dozen nodes.
@@ -96,12 +112,13 @@ struct Graph {
 struct Figure {
   std::string title;
   std::string svg;    // also a whole SVG file, dark on white, that needs no style sheet
-  std::string hover;  // the values that a Page shows under the pointer
+  std::string hover;  // JSON for a Page's script: the scales, and the values to show under the pointer
   std::string note;   // a Page prints it below
 };
 
 Figure draw(const Plot& plot);
 Figure draw(const HeatMap& map);
+Figure draw(const TimeMap& map);
 Figure draw(const Timeline& timeline);
 Figure draw(const Graph& graph);
 

@@ -61,9 +61,15 @@ std::string Scale::label() const {
   return axis_.label + (offset_ > 0 ? " − " : " + ") + typeset(results::rounded(std::abs(offset_), 15));
 }
 
+int Scale::digits() const {
+  if (axis_.whole) return 15;
+  const double shared = std::log10(std::max(std::abs(low_), std::abs(high_)) / (high_ - low_));
+  return 7 + (log_ ? 0 : static_cast<int>(std::clamp(shared, 0.0, 8.0)));
+}
+
 std::string Scale::json() const {
-  return fmt::format("[{},{},{},{},{}]", log_ ? 1 : 0, results::exact(low_), results::exact(high_), results::exact(first_),
-                     results::exact(last_));
+  return fmt::format("[{},{},{},{},{}]", log_ ? 1 : 0, results::exact(low_), results::exact(high_),
+                     results::exact(first_), results::exact(last_));
 }
 
 std::vector<Tick> Scale::even_ticks(double count) const {
@@ -77,8 +83,8 @@ std::vector<Tick> Scale::even_ticks(double count) const {
     if (!shows(value + offset_)) continue;
     const bool plain = axis_.whole && high < 1e8;
     const int digits = static_cast<int>(std::log10(std::max(std::abs(value) / step, 1.0))) + 2;
-    ticks.push_back(
-        {pixel(value + offset_), typeset(plain ? results::counted(std::llround(value)) : results::rounded(value, digits))});
+    ticks.push_back({pixel(value + offset_), typeset(plain ? results::counted(std::llround(value))
+                                                           : results::rounded(value, digits))});
   }
   return ticks;
 }

@@ -39,7 +39,7 @@ class Scale {
   // It names the offset, where the ticks would otherwise need too many digits.
   std::string label() const;
   // How many a value needs, to be told from its neighbours.
-  int digits() const { return axis_.whole || offset_ != 0 ? 15 : 7; }
+  int digits() const;
   // [logarithmic, low, high, first pixel, last pixel]
   std::string json() const;
 

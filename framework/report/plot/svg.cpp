@@ -22,6 +22,15 @@ double text_width(std::string_view text) {
 
 std::string px(double value) { return results::exact(std::round(value * 10) / 10 + 0.0); }
 
+std::string fine_px(double value) { return results::exact(std::round(value * 1000) / 1000 + 0.0); }
+
+std::string name_json(const std::string& name) { return results::json_string(results::shortened(name, 60)); }
+
+std::string frame_json(const Axis& axis, const Scale& x, double top, double bottom) {
+  return fmt::format(R"("x":{},"across":{},"zooms":{},"top":{},"bottom":{})", x.json(), name_json(axis.label),
+                     axis.zooms, px(top), px(bottom));
+}
+
 void Svg::element(std::string_view name, const std::string& attributes, std::string_view tip) {
   body_ += tip.empty() ? fmt::format("<{} {}/>", name, attributes)
                        : fmt::format("<{0} {1}><title>{2}</title></{0}>", name, attributes,
@@ -49,21 +58,25 @@ void Svg::text(double x, double y, std::string_view text, std::string_view ancho
 }
 
 void Svg::upright_text(double x, double y, std::string_view label) {
-  text(x, y, results::shortened(label, 32), "middle", fmt::format("transform=\"rotate(-90 {} {})\"", px(x), px(y)));
+  text(x, y, results::shortened(label, 32), "middle",
+       fmt::format("transform=\"rotate(-90 {} {})\"", px(x), px(y)));
 }
 
 void Svg::x_axis(const Scale& scale, double left, double right, double top, double bottom) {
-  std::string grid, marks = fmt::format("M{} {}H{}", px(left), px(bottom), px(right));
-  for (const Tick& tick : scale.ticks(true)) {
-    grid += fmt::format("M{} {}V{}", px(tick.pixel), px(top), px(bottom));
-    marks += fmt::format("M{} {}v4", px(tick.pixel), px(bottom));
-    const double half = text_width(tick.text + tick.exponent) / 2;
-    text(std::clamp(tick.pixel, half, figure_width - half), bottom + 14, tick.text, "middle", "",
-         tick.exponent);
-  }
-  path(grid, rule);
-  path(marks, faint);
-  text((left + right) / 2, bottom + 32, results::shortened(scale.label(), 48), "middle");
+  path(fmt::format("M{} {}H{}", px(left), px(bottom), px(right)), faint);
+  group("x", [&] {
+    std::string grid, marks;
+    for (const Tick& tick : scale.ticks(true)) {
+      if (top < bottom) grid += fmt::format("M{} {}V{}", px(tick.pixel), px(top), px(bottom));
+      marks += fmt::format("M{} {}v4", px(tick.pixel), px(bottom));
+      const double half = text_width(tick.text + tick.exponent) / 2;
+      text(std::clamp(tick.pixel, half, figure_width - half), bottom + 14, tick.text, "middle", "",
+           tick.exponent);
+    }
+    path(grid, rule);
+    path(marks, faint);
+    text((left + right) / 2, bottom + 32, results::shortened(scale.label(), 48), "middle");
+  });
 }
 
 std::string Svg::finish(std::string_view title, double height) const {

@@ -15,10 +15,23 @@ const char* colour(size_t index);
 double text_width(std::string_view text);
 // A coordinate, to a tenth of a pixel.
 std::string px(double value);
+// The same to a thousandth, for what a reader may zoom in on.
+std::string fine_px(double value);
+// A name as a JSON string.
+std::string name_json(const std::string& name);
+// The keys of Figure::hover that every plot against an x axis has. Such a plot groups what a zoom stretches
+// as "marks", and the ticks that it replaces as "x" and "y".
+std::string frame_json(const Axis& axis, const Scale& x, double top, double bottom);
 
 class Svg {
  public:
   void add(std::string_view markup) { body_ += markup; }
+  template <class Body>
+  void group(std::string_view name, Body body) {
+    body_.append("<g class=\"").append(name).append("\">");
+    body();
+    body_ += "</g>";
+  }
   // `style` is further attributes, and `tip` shows under the pointer.
   void path(std::string_view d, std::string_view stroke, std::string_view style = "",
             std::string_view tip = "");

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
+#include <numeric>
 #include <span>
+#include <utility>
 
 namespace saltus::report {
 namespace {
@@ -46,10 +49,11 @@ std::vector<Point> thinned(const std::vector<Point>& all, size_t columns) {
 }
 
 constexpr size_t orbit_limit = 4400;
+constexpr size_t raster_rows = 64, raster_columns = full_detail / 4;
 
 // Places in a bounding box, as fractions of it, and the four points that touch it.
-struct Box {
-  explicit Box(const std::vector<Point>& all) {
+struct BoundingBox {
+  explicit BoundingBox(const std::vector<Point>& all) {
     for (size_t k = 0; k < all.size(); ++k) {
       if (all[k].x < all[extremes[0]].x) extremes[0] = k;
       if (all[k].x > all[extremes[1]].x) extremes[1] = k;
@@ -68,7 +72,7 @@ struct Box {
 };
 
 std::vector<Point> without_near_points(const std::vector<Point>& all) {
-  const Box box(all);
+  const BoundingBox box(all);
   const auto is_far = [&](const Point& a, const Point& b) {
     return std::abs(box.across(a) - box.across(b)) + std::abs(box.up(a) - box.up(b)) > 2.0 / full_detail;
   };
@@ -80,7 +84,7 @@ std::vector<Point> without_near_points(const std::vector<Point>& all) {
 
 // Cells are powers of two in size, so that those of an earlier pass nest in those of a later one.
 std::vector<Point> one_point_a_cell(const std::vector<Point>& all, size_t columns, size_t rows) {
-  const Box box(all);
+  const BoundingBox box(all);
   const auto indexer = [](double least, double range, size_t count) {
     const double size = std::exp2(std::ceil(std::log2(range / static_cast<double>(count))));
     const double origin = least - std::fmod(least, size) - (least < 0 ? size : 0);
@@ -103,6 +107,7 @@ std::vector<Point> one_point_a_cell(const std::vector<Point>& all, size_t column
 void Curve::compact() {
   const std::vector<Point> kept = thinned(points_, full_detail);
   points_.assign(kept.begin(), kept.end());
+  compacted_ = true;
   limit_ = points_.size() + 6 * full_detail;
 }
 
@@ -136,6 +141,7 @@ Series Orbit::series() const {
 void Spans::open(double x) {
   if (spans_.size() >= 4 * full_detail) spans_ = spans();
   spans_.push_back({x, x});
+  ++opened_;
 }
 
 std::vector<Timeline::Span> Spans::spans(size_t columns) const {
@@ -151,7 +157,63 @@ std::vector<Timeline::Span> Spans::spans(size_t columns) const {
 }
 
 void Spans::collapse(double x) {
-  if (!spans_.empty()) spans_ = {{x, x}};
+  if (!spans_.empty()) spans_ = {{x, x}}, opened_ = 1;
+}
+
+Raster::Raster(size_t size)
+    : block_((size + raster_rows - 1) / raster_rows),
+      last_((size + block_ - 1) / block_),
+      next_(last_.size()) {}
+
+void Raster::add(double x, std::span<const double> values) {
+  for (size_t row = 0; row < rows(); ++row) {
+    const auto own = values.subspan(row * block_, std::min(block_, values.size() - row * block_));
+    next_[row] = std::accumulate(own.begin(), own.end(), 0.0) / static_cast<double>(own.size());
+  }
+  if (!std::exchange(started_, true)) from_ = to_ = x;
+  if (x > to_ && std::isfinite(x - from_)) {
+    if (step_ == 0) step_ = std::max((x - from_) / raster_columns, std::numeric_limits<double>::min());
+    while ((x - from_) / step_ > raster_columns) widen();
+    const double begin = (to_ - from_) / step_, end = (x - from_) / step_;
+    integrals_.resize(static_cast<size_t>(std::ceil(end)) * rows());
+    for (auto column = static_cast<size_t>(begin); begin < end && column * rows() < integrals_.size();
+         ++column) {
+      const double left = std::max(begin, static_cast<double>(column));
+      const double right = std::min(end, static_cast<double>(column + 1));
+      const double part = ((left + right) / 2 - begin) / (end - begin);
+      for (size_t row = 0; row < rows(); ++row)
+        integrals_[column * rows() + row] += (right - left) * (last_[row] + part * (next_[row] - last_[row]));
+    }
+    to_ = x;
+  }
+  last_.swap(next_);
+}
+
+void Raster::widen() {
+  const size_t columns = integrals_.size() / rows();
+  std::vector<double> merged((columns + 1) / 2 * rows());
+  for (size_t column = 0; column < columns; ++column)
+    for (size_t row = 0; row < rows(); ++row)
+      merged[column / 2 * rows() + row] += integrals_[column * rows() + row] / 2;
+  integrals_ = std::move(merged);
+  step_ *= 2;
+}
+
+void Raster::collapse(double x) {
+  from_ = to_ = x, step_ = 0;
+  integrals_.clear();
+}
+
+void Raster::fill(TimeMap& map, size_t columns) const {
+  if (integrals_.empty()) return;
+  Raster coarse = *this;
+  while (coarse.integrals_.size() / rows() > std::max<size_t>(raster_columns * columns / full_detail, 1))
+    coarse.widen();
+  map.from = from_, map.to = to_, map.step = coarse.step_;
+  map.values = std::move(coarse.integrals_);
+  const size_t last = map.values.size() / rows() - 1;
+  for (double& value : std::span(map.values).last(rows()))
+    value /= (to_ - from_) / map.step - static_cast<double>(last);
 }
 
 }  // namespace saltus::report

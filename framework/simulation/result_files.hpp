@@ -1,14 +1,15 @@
 // The folder that `--out` names.
 #pragma once
 
-#include "results/csv_writer.hpp"
 #include "report/traces.hpp"
+#include "results/csv_writer.hpp"
 
-namespace saltus::report {
+namespace saltus::simulation {
 
 class ResultFiles {
  public:
-  // Throws model::InputError if the folder holds somebody else's file under one of our names.
+  // Throws model::InputError if the folder holds another command's results, or somebody else's file under one
+  // of our names.
   ResultFiles(const std::filesystem::path& path, const engine::System& system);
 
   std::vector<results::RowSink*> sinks() { return {&csv_, &traces_}; }
@@ -17,7 +18,7 @@ class ResultFiles {
  private:
   results::Folder folder_;
   results::CsvWriter csv_;
-  Traces traces_;
+  report::Traces traces_;
 };
 
-}  // namespace saltus::report
+}  // namespace saltus::simulation
