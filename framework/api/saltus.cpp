@@ -9,7 +9,8 @@ namespace {
 class Keeper : public results::RowSink {
  public:
   Keeper(const engine::Layout& layout, Result& result) : result_(result) {
-    for (const std::string& name : results::column_names(layout)) columns_.push_back(&result.trajectory[name]);
+    for (const std::string& name : results::column_names(layout))
+      columns_.push_back(&result.trajectory[name]);
   }
   void row(const results::Row& row) override {
     auto column = columns_.begin();

@@ -139,12 +139,16 @@ Functions::Functions(nb::object system, nb::object objective)
 
 Functions::~Functions() { current = outer_; }
 
-void Functions::install(loader::Options& options) const {
+void Functions::run(loader::Options options, std::atomic<bool>& interrupt,
+                    const std::function<void(const loader::Options&)>& work) const {
+  if (system.is_none() && objective.is_none()) return run_interruptibly(interrupt, [&] { work(options); });
   if (!system.is_none()) options.system = system.attr("flow").is_none() ? &jumping : &flowing;
   if (!objective.is_none()) options.objective = &minimised;
-}
-
-void Functions::reraise() const {
+  try {
+    work(options);
+  } catch (...) {
+    if (!raised_) throw;
+  }
   if (raised_) std::rethrow_exception(raised_);
 }
 

@@ -6,6 +6,7 @@
 #include <exception>
 
 #include "loader/loader.hpp"
+#include "python/interruptible.hpp"
 
 namespace saltus::python {
 
@@ -18,15 +19,17 @@ class Functions {
   Functions& operator=(const Functions&) = delete;
   ~Functions();
 
-  void install(loader::Options& options) const;
-  // Raises what a function raised, if any did.
-  void reraise() const;
+  // Runs `work` with options that load these functions, and raises what a function raised, if any did.
+  // Without functions it runs interruptibly. With them, Ctrl-C arrives as an exception from a function.
+  void run(loader::Options options, std::atomic<bool>& interrupt,
+           const std::function<void(const loader::Options&)>& work) const;
 
   // No exception crosses the engine. The first is kept for `reraise`, and every later call fails at once.
   template <class Body>
   void call(Body body) {
     if (raised_) throw std::runtime_error("a Python function raised an exception");
     try {
+      exit_if_closing();
       body();
     } catch (...) {
       raised_ = std::current_exception();

@@ -1,26 +1,18 @@
+// Lets Ctrl-C, and the end of the program, stop a run in good order. Each function needs the GIL.
 #pragma once
 
-#include <nanobind/nanobind.h>
-
 #include <atomic>
-#include <future>
+#include <functional>
 
 namespace saltus::python {
 
-// Runs native work without the GIL. Python handles signals only on its main thread, so the work gets a thread
-// of its own. If a handler raises, as Ctrl-C's does, `interrupt` is set, and the exception follows once the
-// work has ended in good order.
-inline void run_interruptibly(std::atomic<bool>& interrupt, const std::function<void()>& work) {
-  std::future<void> done = std::async(std::launch::async, work);
-  for (bool finished = false; !finished;) {
-    {
-      const nanobind::gil_scoped_release released;
-      finished = done.wait_for(std::chrono::milliseconds(20)) == std::future_status::ready;
-    }
-    if (!interrupt && PyErr_CheckSignals() != 0) interrupt = true;
-  }
-  if (interrupt) throw nanobind::python_error();
-  done.get();
-}
+// Says that this thread is about to end the program.
+void begin_closing();
+// Raises SystemExit, which ends a thread silently, if another thread has said so.
+void exit_if_closing();
+
+// Runs native work without the GIL. If a signal handler raises, as Ctrl-C's does, or the program begins to
+// close, `interrupt` is set, and the exception follows once the work has ended.
+void run_interruptibly(std::atomic<bool>& interrupt, const std::function<void()>& work);
 
 }  // namespace saltus::python

@@ -3,6 +3,8 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "compare/output.hpp"
+#include "compare/table.hpp"
 #include "python/arrays.hpp"
 #include "python/document.hpp"
 #include "python/functions.hpp"
@@ -66,14 +68,20 @@ nb::dict hand_over(Run& run) {
   out["mode_names"] = modes;
 
   Table& table = run.table;
-  std::vector<std::string_view> names(table.names.size());
-  for (const auto& [name, index] : table.names) names[index] = name;
-  out["jump_names"] = texts(names);
+  out["jump_names"] = texts(table.jump_names.in_order);
+  out["guard_names"] = texts(table.guard_names.in_order);
   out["rows"] = nb::make_tuple(to_numpy(std::move(table.t)), to_numpy(std::move(table.j)),
                                to_numpy(std::move(table.modes)), to_numpy(std::move(table.values)));
+  out["interpolated"] =
+      nb::make_tuple(to_numpy(std::move(table.point_before_row)), to_numpy(std::move(table.point_t)),
+                     to_numpy(std::move(table.point_values)));
   out["jumps"] =
       nb::make_tuple(to_numpy(std::move(table.jump_t)), to_numpy(std::move(table.jump_j)),
                      to_numpy(std::move(table.jump_name)), to_numpy(std::move(table.jump_interval)));
+  out["switches"] =
+      nb::make_tuple(to_numpy(std::move(table.switch_t)), to_numpy(std::move(table.switch_j)),
+                     to_numpy(std::move(table.switch_guard)), to_numpy(std::move(table.switch_from)),
+                     to_numpy(std::move(table.switch_to)));
   if (std::optional<Pieces>& p = run.pieces)
     out["pieces"] =
         nb::make_tuple(to_numpy(std::move(p->from)), to_numpy(std::move(p->to)), to_numpy(std::move(p->j)),
@@ -83,29 +91,17 @@ nb::dict hand_over(Run& run) {
 
 nb::dict simulate(nb::handle model, const nb::dict& changes, const nb::object& system,
                   const nb::object& objective, const std::optional<nb::bytes>& out, double timeout,
-                  bool dense, bool shipped_plugins_only) {
+                  bool dense, bool verify, bool shipped_plugins_only) {
   model::Value document = read_model(model, changes);
-  loader::Options loading{.shipped_plugins_only = shipped_plugins_only};
   std::atomic<bool> interrupt = false;
-  simulation::Options options{.timeout = timeout, .interrupt = &interrupt};
+  simulation::Options options{.timeout = timeout, .interrupt = &interrupt, .verify = verify};
   if (out) options.out = out->c_str();
 
   const auto run = std::make_shared<Run>();
-  const auto work = [&] { (*run)(loading, std::move(document), options, dense); };
-  if (system.is_none() && objective.is_none()) {
-    run_interruptibly(interrupt, work);
-  } else {
-    // Ctrl-C then arrives as an exception from a function.
-    Functions functions(system, objective);
-    functions.install(loading);
-    try {
-      work();
-    } catch (...) {
-      functions.reraise();
-      throw;
-    }
-    functions.reraise();
-  }
+  const auto work = [&](const loader::Options& loading) {
+    (*run)(loading, std::move(document), options, dense);
+  };
+  Functions(system, objective).run({.shipped_plugins_only = shipped_plugins_only}, interrupt, work);
   nb::dict result = hand_over(*run);
   // Drawing the report can take longer than the run, so it waits until somebody looks.
   result["report"] =
@@ -116,7 +112,7 @@ nb::dict simulate(nb::handle model, const nb::dict& changes, const nb::object& s
 void run_sweep(nb::handle model, const nb::dict& changes, const std::vector<std::string>& vary,
                const std::optional<nb::bytes>& points, std::optional<int64_t> samples,
                std::optional<int64_t> seed, const nb::bytes& out, std::optional<int64_t> threads,
-               std::optional<double> timeout, bool resume, bool shipped_plugins_only) {
+               std::optional<double> timeout, bool resume, bool verify, bool shipped_plugins_only) {
   std::atomic<bool> interrupt = false;
   const sweep::Request request{.document = read_model(model, changes),
                                .out = out.c_str(),
@@ -127,9 +123,33 @@ void run_sweep(nb::handle model, const nb::dict& changes, const std::vector<std:
                                .threads = threads,
                                .timeout = timeout,
                                .resume = resume,
+                               .verify = verify,
                                .loading = {.shipped_plugins_only = shipped_plugins_only},
                                .interrupt = &interrupt};
   run_interruptibly(interrupt, [&] { sweep::sweep(request); });
+}
+
+// Returns compare.csv.
+nb::object run_comparison(const nb::list& models, const nb::dict& changes, const nb::object& objective,
+                          const std::vector<std::string>& plot, const std::string& reach,
+                          const std::optional<nb::bytes>& out, double timeout, bool shipped_plugins_only) {
+  std::vector<model::Value> documents;
+  for (const nb::handle model : models) documents.push_back(read_model(model, changes));
+  const std::filesystem::path folder = out ? out->c_str() : "";
+  std::atomic<bool> interrupt = false;
+  std::string table;
+  const auto work = [&](const loader::Options& loading) {
+    loader::Loader loader(loading);
+    const std::vector<compare::Plan> plans = compare::make_plans(std::move(documents), {plot, reach}, loader);
+    if (plans.size() != 1)
+      throw model::InputError("a model that lists variants is a comparison of its own; give it alone");
+    const compare::Options options{timeout, &interrupt};
+    if (!folder.empty()) compare::check_folder(plans[0], folder);
+    table = compare::csv_table(plans[0], folder.empty() ? compare::run(plans[0], options, nullptr)
+                                                        : compare::run_into(plans[0], options, folder));
+  };
+  Functions(nb::none(), objective).run({.shipped_plugins_only = shipped_plugins_only}, interrupt, work);
+  return to_text(table);
 }
 
 void translate(const std::exception_ptr& exception, void* /*payload*/) {
@@ -150,9 +170,13 @@ NB_MODULE(engine, module) {
   nanobind::register_exception_translator(translate);
   module.attr("version") = SALTUS_VERSION;
   module.def("simulate", simulate, arg("model"), arg("changes"), arg("system").none(),
-             arg("objective").none(), arg("out").none(), arg("timeout"), arg("dense"),
+             arg("objective").none(), arg("out").none(), arg("timeout"), arg("dense"), arg("verify"),
              arg("shipped_plugins_only"));
+  module.def("compare", run_comparison, arg("models"), arg("changes"), arg("objective").none(), arg("plot"),
+             arg("reach"), arg("out").none(), arg("timeout"), arg("shipped_plugins_only"));
+  module.def("close", begin_closing);
+  module.def("exit_if_closing", exit_if_closing);
   module.def("sweep", run_sweep, arg("model"), arg("changes"), arg("vary"), arg("points").none(),
              arg("samples").none(), arg("seed").none(), arg("out"), arg("threads").none(),
-             arg("timeout").none(), arg("resume"), arg("shipped_plugins_only"));
+             arg("timeout").none(), arg("resume"), arg("verify"), arg("shipped_plugins_only"));
 }

@@ -23,6 +23,12 @@ double cosine(size_t k) {
 
 }  // namespace
 
+int64_t Names::index(std::string_view name) {
+  if (const auto known = indices.find(name); known != indices.end()) return known->second;
+  in_order.emplace_back(name);
+  return indices.emplace(name, std::ssize(indices)).first->second;
+}
+
 void Table::row(const results::Row& row) {
   t.push_back(row.t);
   j.push_back(row.j);
@@ -30,13 +36,25 @@ void Table::row(const results::Row& row) {
   values.insert(values.end(), row.values.begin(), row.values.end());
 }
 
+void Table::interpolated(const results::Row& point) {
+  point_before_row.push_back(std::ssize(t));
+  point_t.push_back(point.t);
+  point_values.insert(point_values.end(), point.values.begin(), point.values.end());
+}
+
 void Table::jump(const results::JumpRow& jump) {
-  auto name = names.find(jump.name);
-  if (name == names.end()) name = names.emplace(jump.name, std::ssize(names)).first;
   jump_t.push_back(jump.t);
   jump_j.push_back(jump.j);
-  jump_name.push_back(name->second);
+  jump_name.push_back(jump_names.index(jump.name));
   jump_interval.push_back(jump.interval);
+}
+
+void Table::switched(const results::SwitchRow& row) {
+  switch_t.push_back(row.t);
+  switch_j.push_back(row.j);
+  switch_guard.push_back(guard_names.index(row.guard));
+  switch_from.push_back(row.from);
+  switch_to.push_back(row.to);
 }
 
 void Pieces::add_point(const saltus_point& point) {

@@ -8,16 +8,32 @@
 
 namespace saltus::python {
 
-// The rows of trajectory.csv and jumps.csv.
+// Numbers names as they come.
+struct Names {
+  int64_t index(std::string_view name);
+
+  std::vector<std::string> in_order;
+  std::map<std::string, int64_t, std::less<>> indices;
+};
+
+// The rows of trajectory.csv, jumps.csv and switches.csv.
 struct Table : results::RowSink {
   void row(const results::Row& row) override;
   void jump(const results::JumpRow& jump) override;
+  void switched(const results::SwitchRow& row) override;
+  bool wants_interpolation() const override { return true; }
+  void interpolated(const results::Row& point) override;
 
   std::vector<double> t, values;
   std::vector<int64_t> j, modes;
+  // The points that a plot needs between the rows.
+  std::vector<int64_t> point_before_row;
+  std::vector<double> point_t, point_values;
   std::vector<double> jump_t, jump_interval;
-  std::vector<int64_t> jump_j, jump_name;  // an index into `names`
-  std::map<std::string, int64_t, std::less<>> names;
+  std::vector<int64_t> jump_j, jump_name;
+  std::vector<double> switch_t;
+  std::vector<int64_t> switch_j, switch_guard, switch_from, switch_to;
+  Names jump_names, guard_names;  // what jump_name and switch_guard are indices into
 };
 
 // The state at every hybrid time: a Chebyshev series on each arc, and a constant at the start and after each

@@ -1,8 +1,7 @@
 #include "sweep/manifest.hpp"
 
-#include <fstream>
-
 #include "model/error.hpp"
+#include "results/ownership.hpp"
 #include "results/strings.hpp"
 #include "sweep/sweep.hpp"
 
@@ -42,20 +41,27 @@ std::vector<Column> columns(const Value& list) {
 
 }  // namespace
 
+std::optional<size_t> Manifest::extra(std::string_view wanted) const {
+  for (size_t k = 0; k < extras.size(); ++k)
+    if (extras[k].name == wanted) return first_extra() + k;
+  return std::nullopt;
+}
+
 std::string Manifest::header() const {
   std::string line;
   for (const Column& key : keys) line += results::csv_text(key.name) + ',';
   for (const char* finding : finding_names) line.append(finding) += ',';
-  for (const auto* group : {&states, &outputs})
+  for (const auto* group : {&states, &outputs, &extras})
     for (const Column& column : *group) line += results::csv_text(column.name) + ',';
   return line + "reason,run\n";
 }
 
 std::string Manifest::json() const {
   return std::string(opening) + "  \"format\": 1,\n  \"name\": " + json_string(name) +
-         ",\n  \"command\": " + json_string(command) + ",\n  \"runs\": " + std::to_string(runs) +
-         list("keys", keys) + list("states", states) + list("outputs", outputs) + list("inputs", inputs) +
-         "\n}\n";
+         ",\n  \"command\": " + json_string(command) + ",\n  \"solver\": " + json_string(solver) +
+         ",\n  \"versions\": " + json_string(versions) + ",\n  \"runs\": " + std::to_string(runs) +
+         list("keys", keys) + list("states", states) + list("outputs", outputs) + list("extras", extras) +
+         list("inputs", inputs) + "\n}\n";
 }
 
 Manifest read_manifest(const std::filesystem::path& folder) {
@@ -71,15 +77,14 @@ Manifest read_manifest(const std::filesystem::path& folder) {
                     columns(field(file, "states")), columns(field(file, "outputs"))};
   for (const Value& input : field(file, "inputs").items)
     manifest.inputs.push_back({field(input, "name").text, field(input, "digest").text});
+  if (const Value* extras = file.find("extras")) manifest.extras = columns(*extras);
+  if (const Value* solver = file.find("solver")) manifest.solver = solver->text;
+  if (const Value* versions = file.find("versions")) manifest.versions = versions->text;
   return manifest;
 }
 
 bool is_sweep_folder(const std::filesystem::path& folder) {
-  std::error_code ignored;
-  if (!is_regular_file(folder / manifest_file, ignored)) return false;
-  std::string start(opening.size(), '\0');
-  std::ifstream(folder / manifest_file, std::ios::binary).read(start.data(), std::ssize(start));
-  return start == opening;
+  return results::holds(folder, results::Kind::sweep);
 }
 
 }  // namespace saltus::sweep

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,10 +12,15 @@ namespace saltus::sweep {
 inline constexpr const char *manifest_file = "sweep.json", *rows_file = "sweep.csv",
                             *pending_file = "sweep.pending", *report_file = "report.html";
 
-// The columns are the keys, then these, the states and the outputs, and last `reason` and `run`.
+// The columns are the keys, then these, the states, the outputs and the extras, and last `reason` and `run`.
 enum Finding : size_t { termination, end_time, jumps, least_interval, verdict, zeno_time, holds, mode };
 inline constexpr std::array finding_names{
     "termination", "t", "j", "inter_jump.min", "zeno.verdict", "zeno.time", "certificate.holds", "mode"};
+
+// The extras: these if the model can switch, and then those if its runs are verified.
+inline constexpr std::array switch_names{"switches.count", "switches.min", "switches.accumulation_time"};
+inline constexpr std::array verification_names{"verification.agrees", "verification.state_error",
+                                               "verification.jump_time_error"};
 
 struct Column {
   std::string name;
@@ -32,9 +38,17 @@ struct Manifest {
   int64_t runs = 0;
   std::vector<Column> keys, states, outputs;
   std::vector<Input> inputs;  // all that the rows rest on
+  // A stored sweep may lack the rest.
+  std::vector<Column> extras;
+  std::string solver, versions;  // in words; the solver is that of the first point that loads
 
   size_t first_value() const { return keys.size() + finding_names.size(); }
-  size_t width() const { return first_value() + states.size() + outputs.size() + 2; }
+  size_t first_extra() const { return first_value() + states.size() + outputs.size(); }
+  size_t width() const { return first_extra() + extras.size() + 2; }
+  // Its column, if the sweep has it.
+  std::optional<size_t> extra(std::string_view wanted) const;
+  bool has_switches() const { return extra(switch_names[0]).has_value(); }
+  bool is_verified() const { return extra(verification_names[0]).has_value(); }
   // The first line of sweep.csv.
   std::string header() const;
   std::string json() const;

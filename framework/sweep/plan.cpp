@@ -6,6 +6,7 @@
 #include <set>
 
 #include "model/text.hpp"
+#include "report/text.hpp"
 #include "results/strings.hpp"
 #include "sweep/digest.hpp"
 
@@ -101,6 +102,7 @@ Plan::Plan(const Request& request)
     }
   }
   manifest_.command = request.command;
+  manifest_.versions = report::versions_text(simulation::versions());
   manifest_.runs = points_.size();
   name_columns();
   list_inputs();
@@ -115,6 +117,8 @@ std::unique_ptr<loader::Loaded> Plan::load(Value document, int64_t run) const {
 void Plan::include(const loader::Loaded& loaded) {
   states_.include(loaded.system().layout.states);
   outputs_.include(loaded.system().layout.outputs);
+  for (const engine::Guard& guard : loaded.system().layout.guards)
+    can_switch_ = can_switch_ || guard.is_switch;
   const std::vector<model::Warning>& own = loaded.model().warnings;
   std::erase_if(warnings_, [&](const model::Warning& warning) {
     return std::none_of(own.begin(), own.end(),
@@ -132,6 +136,7 @@ int64_t Plan::include_first_valid() {
     try {
       const std::unique_ptr<loader::Loaded> loaded = load(request_.document, run);
       manifest_.name = loaded->model().name;
+      manifest_.solver = report::solver_text(simulation::solver_of(loaded->model().settings.solver));
       warnings_ = loaded->model().warnings;
       include(*loaded);
       return run;
@@ -159,6 +164,12 @@ std::string Plan::advice_on_keys(const InputError& error) const {
 void Plan::name_columns() {
   std::set<std::string> taken(finding_names.begin(), finding_names.end());
   taken.insert({"reason", "run"});
+  const auto add_extras = [&](std::span<const char* const> names) {
+    for (const char* name : names) manifest_.extras.push_back({name});
+    taken.insert(names.begin(), names.end());
+  };
+  if (can_switch_) add_extras(switch_names);
+  if (request_.verify) add_extras(verification_names);
   for (const Key& key : points_.keys()) {
     manifest_.keys.push_back({results::printable(key.path), key.log});
     taken.insert(key.path);
@@ -206,9 +217,12 @@ Value Plan::private_document() const {
 std::string Plan::row(const Value& document, int64_t run) const {
   try {
     const std::unique_ptr<loader::Loaded> loaded = load(document, run);
-    const simulation::Result result =
-        simulation::simulate(*loaded, {.timeout = timeout(), .interrupt = request_.interrupt, .quiet = true});
-    if (result.outcome.termination == engine::Termination::interrupted) return "";
+    const simulation::Result result = simulation::simulate(
+        *loaded,
+        {.timeout = timeout(), .interrupt = request_.interrupt, .quiet = true, .verify = request_.verify});
+    const std::optional<analysis::Verification>& second = result.findings.verification;
+    if ((second ? second->termination : result.outcome.termination) == engine::Termination::interrupted)
+      return "";
     if (result.outcome.termination == engine::Termination::timeout) return timeout_row(run);
     return full_row(run, loaded->system().layout, result);
   } catch (const InputError& error) {
@@ -255,9 +269,30 @@ std::string Plan::full_row(int64_t run, const engine::Layout& layout,
   const bool states_fit = states_.write(row, layout.states, outcome.state);
   const bool outputs_fit = outputs_.write(row, layout.outputs, outcome.outputs);
   std::string reason = outcome.reason;
-  if (!states_fit || !outputs_fit)
-    reason.append(reason.empty() ? "" : "; ") += "some of its values have no column";
-  return row += last_cells(reason, run);
+  const auto explain = [&](const std::string& more) { reason.append(reason.empty() ? "" : "; ") += more; };
+  if (!states_fit || !outputs_fit) explain("some of its values have no column");
+  if (findings.verification && !findings.verification->agrees)
+    explain(report::verification_text(*findings.verification));
+  return row + extra_cells(findings) + last_cells(reason, run);
+}
+
+std::string Plan::extra_cells(const analysis::Findings& findings) const {
+  std::string cells;
+  const auto add = [&](std::string_view cell) { cells.append(cell) += ','; };
+  if (can_switch_) {
+    const analysis::Switches switches = findings.switches.value_or(analysis::Switches{});
+    add(std::to_string(switches.count));
+    add(number_cell(switches.min));
+    add(switches.accumulation ? number_cell(switches.accumulation->time) : "");
+  }
+  if (const std::optional<analysis::Verification>& verification = findings.verification) {
+    add(verification->agrees ? "true" : "false");
+    add(number_cell(verification->state_error));
+    add(number_cell(verification->jump_time_error));
+  } else if (request_.verify) {
+    cells.append(verification_names.size(), ',');
+  }
+  return cells;
 }
 
 std::string Plan::bare_row(int64_t run, std::string_view termination, std::string_view reason) const {

@@ -7,8 +7,8 @@
 #include <mutex>
 #include <string>
 
-#include "sweep/work_queue.hpp"
 #include "sweep/mpi/transport.h"
+#include "sweep/work_queue.hpp"
 
 namespace saltus::sweep {
 

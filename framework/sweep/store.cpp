@@ -7,6 +7,7 @@
 #include <charconv>
 #include <fstream>
 
+#include "results/ownership.hpp"
 #include "sweep/sweep.hpp"
 
 namespace saltus::sweep {
@@ -35,6 +36,7 @@ const fs::path& checked(const fs::path& folder) {
   if (fs::exists(folder, ignored) && !fs::is_directory(folder, ignored))
     throw InputError(folder.string() + " is not a folder");
   if (is_sweep_folder(folder)) return folder;
+  results::refuse_other_results(folder, results::Kind::sweep);
   for (const char* name : {manifest_file, rows_file, pending_file, report_file})
     if (fs::exists(fs::symlink_status(folder / name, ignored)))
       throw InputError((folder / name).string() +
@@ -43,12 +45,18 @@ const fs::path& checked(const fs::path& folder) {
 }
 
 void refuse_changes(const fs::path& folder, const Manifest& then, const Manifest& now) {
+  const auto changed = [&](const std::string& what) {
+    return InputError("cannot resume " + folder.string() + ": " + what +
+                      " has changed since the sweep began; restore it, or choose another folder");
+  };
   const auto [old, fresh] =
       std::mismatch(then.inputs.begin(), then.inputs.end(), now.inputs.begin(), now.inputs.end());
-  if (old == then.inputs.end() && fresh == now.inputs.end()) return;
-  const bool has_gone = fresh == now.inputs.end() || (old != then.inputs.end() && old->name < fresh->name);
-  throw InputError("cannot resume " + folder.string() + ": " + (has_gone ? old : fresh)->name +
-                   " has changed since the sweep began; restore it, or choose another folder");
+  if (old != then.inputs.end() || fresh != now.inputs.end()) {
+    const bool has_gone = fresh == now.inputs.end() || (old != then.inputs.end() && old->name < fresh->name);
+    throw changed((has_gone ? old : fresh)->name);
+  }
+  if (then.is_verified() != now.is_verified()) throw changed("the use of --verify");
+  if (then.header() != now.header()) throw changed("the version of saltus, and with it the columns,");
 }
 
 bool has_unfinished_rows(const fs::path& folder) {
@@ -91,7 +99,7 @@ void Store::Log::cut(int64_t size) {
 }
 
 void Store::Log::close() {
-  if (!descriptor_.close()) fail();
+  if (!descriptor_.sync() || !descriptor_.close()) fail();
 }
 
 Store::Store(const fs::path& path, const Manifest& manifest, bool resume)

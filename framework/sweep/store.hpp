@@ -6,8 +6,8 @@
 #include <mutex>
 
 #include "results/folder.hpp"
-#include "sweep/work_queue.hpp"
 #include "sweep/manifest.hpp"
+#include "sweep/work_queue.hpp"
 
 namespace saltus::sweep {
 

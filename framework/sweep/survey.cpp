@@ -105,9 +105,12 @@ size_t Bins::of(const Cells& row) const {
   return entry != index_.end() ? entry->second : size();
 }
 
-Survey::Survey(const std::filesystem::path& folder, const Manifest& manifest) : keys_(manifest.keys.size()) {
+Survey::Survey(const std::filesystem::path& folder, const Manifest& manifest)
+    : keys_(manifest.keys.size()), agrees_(manifest.extra(verification_names[0])) {
   for (const Finding finding : {least_interval, zeno_time, jumps, end_time})
     quantities.push_back({{finding_names.at(finding)}, keys_ + finding});
+  if (const std::optional<size_t> count = manifest.extra(switch_names[0]))
+    quantities.push_back({{switch_names[0]}, *count});
   size_t column = manifest.first_value() + manifest.states.size();
   for (const Column& output : manifest.outputs) quantities.push_back({output, column++});
   column = manifest.first_value();
@@ -162,6 +165,8 @@ void Survey::count(const Cells& row) {
   if (!is_zeno(row)) rank(shortest_dwell, number(row[keys_ + least_interval]), row);
   if (row[keys_ + holds] == "true") ++certified;
   if (row[keys_ + holds] == "false") ++uncertified, rank(broken, 0, row);
+  if (agrees_ && row[*agrees_] == "true") ++verified;
+  if (agrees_ && row[*agrees_] == "false") ++unverified, rank(disagreeing, 0, row);
   for (Quantity& quantity : quantities) {
     const double x = number(row[quantity.column]);
     quantity.range.add(x);

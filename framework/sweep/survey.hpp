@@ -83,11 +83,11 @@ class Survey {
   // Throws model::InputError if the file is missing or damaged.
   Survey(const std::filesystem::path& folder, const Manifest& manifest);
 
-  int64_t rows = 0, failures = 0, zeno = 0, certified = 0, uncertified = 0;
+  int64_t rows = 0, failures = 0, zeno = 0, certified = 0, uncertified = 0, verified = 0, unverified = 0;
   std::map<std::string, int64_t> terminations;
   std::vector<Quantity> quantities;  // the least time between jumps is first
   std::vector<size_t> plotted;       // of those
-  Ranking failed{10}, earliest_zeno, shortest_dwell, broken;
+  Ranking failed{10}, earliest_zeno, shortest_dwell, broken, disagreeing;
   std::vector<View> views;
 
  private:
@@ -99,6 +99,7 @@ class Survey {
   void place(const Cells& row);
 
   size_t keys_;
+  std::optional<size_t> agrees_;  // the column that says so
   std::vector<double> numbers_;
 };
 

@@ -71,7 +71,11 @@ Summary write_report(const std::filesystem::path& path, const Manifest& manifest
   const report::Page page = sweep_page(manifest, survey);
   folder.create(report_file).write(page.html());
   folder.commit();
-  return {.runs = manifest.runs, .rows = survey.rows, .failed = survey.failures, .text = page.text()};
+  return {.runs = manifest.runs,
+          .rows = survey.rows,
+          .failed = survey.failures,
+          .unverified = survey.unverified,
+          .text = page.text()};
 }
 
 Summary lead(const Request& request, Preparation& preparation, Dispatcher* others) {

@@ -15,6 +15,7 @@ struct Request {
   std::optional<int64_t> threads;  // by default every core, or one for each MPI rank
   std::optional<double> timeout;   // seconds for each run
   bool resume = false;
+  bool verify = false;  // each run, as simulation::Options::verify
 
   loader::Options loading;  // but for `threads` and `quiet`
   const std::atomic<bool>* interrupt = nullptr;
@@ -26,6 +27,7 @@ struct Request {
 struct Summary {
   int64_t runs = 0, rows = 0;  // there are fewer rows after an interrupt
   int64_t failed = 0;          // of the rows
+  int64_t unverified = 0;      // runs that a second run did not bear out
   int64_t kept = 0;            // runs that an earlier attempt had finished
   std::string text;            // the findings, for a terminal
 };

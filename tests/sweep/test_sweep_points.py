@@ -113,6 +113,29 @@ def test_a_run_that_fails_is_a_row(clock):
     assert clock.run("--set", "flow.x=sqrt(x)", "parameters.a=-1,-2").returncode == 1
 
 
+def test_a_model_with_branches_has_columns_for_its_switches(tmp_path, clock):
+    assert "switches.count" not in clock.rows("parameters.a=1")[0]
+    wave = Sweeper(tmp_path, "{initial: {x: 0}, flow: {x: sign(cos(w*t))}, horizon: {time: 4}}")
+    rows = wave.rows("parameters.w=0.25,2,4")
+    assert column(rows, "switches.count") == [0, 3, 5]
+    assert column(rows[1:], "switches.min") == pytest.approx([math.pi / 2, math.pi / 4])
+    assert [row["switches.accumulation_time"] for row in rows] == ["", "", ""]
+
+
+def test_verify_marks_the_runs_that_cannot_be_believed(tmp_path):
+    """Lorenz's system forgets ten digits of its start by t = 40."""
+    text = "{initial: {x: 1, y: 1, z: 1}, flow: {x: 10*(y - x), y: x*(28 - z) - y, z: x*y - 8/3*z}}"
+    lorenz = Sweeper(tmp_path, text)
+    flags = ("horizon.time=1,60,-1", "--verify")
+    assert "1 of 3 runs did not pass verification" in lorenz.run(*flags).stderr
+    short, long, invalid = lorenz.rows(*flags, "--resume")
+    assert [row["verification.agrees"] for row in (short, long, invalid)] == ["true", "false", ""]
+    assert float(short["verification.state_error"]) < 1e-6 < float(long["verification.state_error"])
+    assert short["reason"] == "" and "second run" in long["reason"]
+    assert "--verify has changed" in lorenz.run(flags[0], "--resume").stderr
+    assert [row["x"] for row in lorenz.rows(flags[0])] == [short["x"], long["x"], ""]
+
+
 def test_a_timeout_is_a_row(clock):
     rows = clock.rows(f"parameters.rate={ENDLESS},2", "--timeout", 1)
     assert [(row["termination"], row["j"]) for row in rows] == [("timeout", ""), ("time_limit", "2")]

@@ -5,7 +5,7 @@ import shutil
 import signal
 
 import pytest
-from support import BUILD, read_table
+from support import BUILD, read_table, saltus
 from sweep.sweeping import BALL, CLOCK, ENDLESS, Sweeper, column
 
 FRAGILE = BUILD / "tests/plugins/fragile.so"
@@ -92,6 +92,14 @@ def test_other_files_are_not_overwritten(tmp_path, name):
     (clock.out / name).write_text("mine")
     assert clock.run("parameters.a=1").returncode == 2
     assert clock.files() == {name: b"mine"}
+
+
+@pytest.mark.parametrize("command", ["simulate", "compare"])
+def test_the_folder_of_another_command_is_refused(tmp_path, command):
+    clock = Sweeper(tmp_path, CLOCK)
+    assert saltus(command, clock.model, "--out", clock.out).returncode == 0
+    before = clock.files()
+    assert (clock.run("parameters.a=1", "--resume").returncode, clock.files()) == (2, before)
 
 
 @needs_fragile

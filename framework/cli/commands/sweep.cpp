@@ -22,6 +22,7 @@ class Sweep : public Command {
          {"--out", &out_, "DIR", "Write sweep.csv and a report there", true},
          {"--threads", &request_.threads, "N", "By default every core, or one for each MPI rank"},
          {"--timeout", &request_.timeout, "SECONDS", "End each run after this much wall-clock time"},
+         {"--verify", &request_.verify, "", "Check each run against a second, more accurate one"},
          {"--resume", &request_.resume, "", "Keep the rows that DIR has, and do only the rest"}});
   }
 
@@ -35,11 +36,13 @@ class Sweep : public Command {
     request_.command = "saltus simulate " + sweep::shell_word(model_.path);
     for (const std::string& assignment : model_.assignments)
       request_.command += " --set " + sweep::shell_word(assignment);
+    if (request_.verify) request_.command += " --verify";
 
     const sweep::Summary summary = sweep::sweep(request_);
     if (summary.runs == 0) return answered;  // another rank speaks
     std::printf("%s\n", summary.text.c_str());
-    if (summary.kept > 0) std::printf("Kept %s from before.\n", results::counted(summary.kept, "run").c_str());
+    if (summary.kept > 0)
+      std::printf("Kept %s from before.\n", results::counted(summary.kept, "run").c_str());
     std::printf("The rows are in %s, and the plots in %s\n", path(sweep::rows_file).c_str(),
                 path(sweep::report_file).c_str());
     std::fflush(stdout);
@@ -47,6 +50,10 @@ class Sweep : public Command {
       std::fputs("error: the sweep was interrupted; the same command with --resume does the rest\n", stderr);
       return interrupted;
     }
+    if (summary.unverified > 0)
+      std::fprintf(stderr, "warning: %s of %s did not pass verification; the column 'reason' says why\n",
+                   results::counted(summary.unverified).c_str(),
+                   results::counted(summary.runs, "run").c_str());
     const bool all_failed = summary.failed == summary.runs;
     if (summary.failed > 0)
       std::fprintf(stderr, "%s: %s of %s failed; the column 'reason' says why\n",

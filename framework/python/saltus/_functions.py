@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._model import Model, ModelError
+from ._errors import ModelError
+from ._model import Model
 
 Array: TypeAlias = NDArray[np.float64]
 Function: TypeAlias = Callable[..., Any]
@@ -23,6 +24,8 @@ def separate(model: Model) -> tuple[Model, "System | None", "Objective | None"]:
     if not isinstance(model, Mapping):
         return model, None, None
     rest = dict(model)
+    if has_function(rest.get("events")):
+        raise ModelError("model: unknown key 'events'; the event functions of solve_ivp go under 'jumps'")
     system = System(rest) if any(has_function(rest.get(key)) for key in DYNAMICS) else None
     objective = rest.get("objective")
     if isinstance(objective, Mapping) and any(map(callable, objective.values())):
@@ -81,6 +84,38 @@ def stacked(functions: list[Callable[..., Array]]) -> Callable[[float, Array], A
     return lambda t, x: np.concatenate([each(t, x.copy()) for each in functions], axis=None)
 
 
+def trigger_of(key: str, event: Any, where: str) -> str:
+    """The trigger, narrowed by the `direction` that solve_ivp reads from an event function."""
+    direction = float(numbers(getattr(event, "direction", 0), f"{where}.{key}.direction"))
+    if direction == 0:
+        return key
+    meant = "rising" if direction > 0 else "falling"
+    if key not in ("crossing", meant):
+        raise ModelError(f"{where}.{key} has direction = {direction:g}, so its key must be {meant!r}")
+    return meant
+
+
+def stops_run(given: Mapping[str, Any], event: Any, where: str) -> bool:
+    """The jump's `stop`, or else the `terminal` that solve_ivp reads from an event function."""
+    if "stop" in given:
+        if given["stop"] not in (True, False):
+            raise ModelError(f"{where}.stop must be True or False, but is {given['stop']!r}")
+        return bool(given["stop"])
+    terminal = getattr(event, "terminal", None) or False
+    if terminal not in (True, False):
+        raise ModelError(
+            f"{where} has terminal = {terminal!r}, but a jump cannot count; give it 'stop': False, and end "
+            "the run with 'horizon': {'jumps': N}"
+        )
+    # With solve_ivp, a reset needs a terminal event and a loop that starts the solver again.
+    if terminal and "reset" in given:
+        raise ModelError(
+            f"{where} has a 'reset' and a function with terminal = True; add 'stop': False to go on after "
+            "the reset, or 'stop': True to end the run"
+        )
+    return bool(terminal)
+
+
 @dataclass
 class State:
     name: str
@@ -114,6 +149,7 @@ class System:
         self.guard_names: list[str] = []
         self._guards: list[Callable[..., Array]] = []
         self.flow_set_size = 0 if flow_set is None else self._add_guards(flow_set, "model.flow_set")
+        jumps = [jumps] if callable(jumps) else jumps
         if not isinstance(jumps, list | tuple | None):
             raise ModelError("model.jumps must be a list of dicts")
         self.jumps = [self._read_jump(jump, k) for k, jump in enumerate(jumps or ())]
@@ -152,16 +188,17 @@ class System:
 
     def _read_jump(self, given: Any, index: int) -> Jump:
         where = f"model.jumps[{index}]"
+        if callable(given):
+            given = {"crossing": given}
         if not isinstance(given, Mapping):
             raise ModelError(f"{where} must be a dict, such as {{'falling': guard, 'reset': function}}")
         refuse_unknown(given, (*TRIGGERS, "name", "if", "reset", "stop"), where)
         triggers = [key for key in TRIGGERS if key in given]
         if len(triggers) != 1:
             raise ModelError(f"{where} needs exactly one of {', '.join(TRIGGERS)}")
-        key, stops = triggers[0], given.get("stop", False)
-        if stops not in (True, False):
-            raise ModelError(f"{where}.stop must be True or False, but is {stops!r}")
-        jump = Jump(str(given.get("name", f"jump_{index + 1}")), TRIGGERS.index(key), bool(stops))
+        key, event = triggers[0], given[triggers[0]]
+        trigger = TRIGGERS.index(trigger_of(key, event, where))
+        jump = Jump(str(given.get("name", f"jump_{index + 1}")), trigger, stops_run(given, event, where))
 
         if key in ("at", "every"):
             jump.times = np.atleast_1d(numbers(given[key], f"{where}.{key}")).tolist()
@@ -194,7 +231,14 @@ class Objective:
         self.hessian_product = sized(
             given.get("hessian_product", self._difference), self.dimension, "model.objective.hessian_product"
         )
+        self._functions = [given.get(key) for key in ("f", "gradient", "hessian_product")]
         model["objective"] = {"constants": given.get("constants")}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Objective) and (self.dimension, self._functions) == (
+            other.dimension,
+            other._functions,
+        )
 
     def _difference(self, x: Array, v: Array) -> Array:
         length = np.linalg.norm(v)

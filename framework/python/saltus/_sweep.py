@@ -2,26 +2,26 @@
 
 import csv
 import json
+import math
 import os
 import re
 import tempfile
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from _saltus.python import engine
-from numpy.typing import NDArray
 
 from . import _model
-
-NOT_DIGITS = {"": "nan", "true": "1", "false": "0"}
+from ._errors import ModelError
+from ._shutdown import inside_engine
+from ._tables import Table, read_table
 
 
 def sweep(
     model: _model.Model,
     vary: Mapping[str, Any] | None = None,
     *,
-    points: _model.Path | None = None,
+    points: Any = None,
     samples: int | None = None,
     seed: int | None = None,
     set: Mapping[str, Any] | None = None,
@@ -29,42 +29,104 @@ def sweep(
     threads: int | None = None,
     timeout: float | None = None,
     resume: bool = False,
+    verify: bool = False,
     shipped_plugins_only: bool = False,
-) -> dict[str, NDArray[Any]]:
-    """Runs a model at every combination of the values in `vary`, and returns the columns of sweep.csv.
+) -> Table:
+    """Runs a model at many values of its keys, on every core.
 
-    `vary` maps each KEY.PATH to a sequence of values, or to text such as "0:1:11" or "uniform:0:1". The other
-    arguments are the flags of `saltus sweep`. A run that fails is a row like any other.
+    Args:
+        model: The path of a model file, or a dict with the same keys. It cannot hold Python functions.
+        vary: For each KEY.PATH, a sequence of values, or text such as "0:1:11" or "uniform:0:1". Every
+            combination is run.
+        points: A table with a column for each KEY.PATH and a row for each run: a DataFrame, a dict of
+            columns, or the path of a file. Each row is combined with the values in `vary`.
+        samples: How many points to draw for the random keys.
+        seed: The seed of those draws, by default 0.
+        set: Keys to change or add in every run.
+        out: A folder for sweep.csv and the report.
+        threads: How many runs go side by side, by default one for each core.
+        timeout: The most seconds of wall-clock time that each run may take.
+        resume: True keeps the rows that `out` already has, and does only the rest.
+        verify: True checks each run against a second, more accurate one, and adds the column
+            "verification.agrees".
+        shipped_plugins_only: True refuses any plugin that did not come with saltus.
+
+    Returns:
+        The columns of sweep.csv as a dict of arrays, which `pandas.DataFrame` takes. A run that fails is a
+        row like any other, and its `termination` says so.
+
+    Raises:
+        ModelError: An argument has a mistake, or the model has one at every point.
+
+    Example:
+        >>> import saltus
+        >>> ramp = {"parameters": {"k": 1}, "initial": {"x": 0}, "flow": {"x": "k"}, "horizon": {"time": 2}}
+        >>> saltus.sweep(ramp, {"parameters.k": [1, 2, 5]})["x"].round(6)
+        array([ 2.,  4., 10.])
     """
     if resume and out is None:
         raise ValueError("resume needs the folder `out` of the earlier sweep")
+    given = _model.Input()
     with tempfile.TemporaryDirectory() as scratch:
-        folder = scratch if out is None else out
-        engine.sweep(
-            _model.document(model),
-            _model.changes(set),
-            [f"{key}={_values(key, values)}" for key, values in (vary or {}).items()],
-            None if points is None else _model.encoded(points),
-            samples,
-            seed,
-            _model.encoded(folder),
-            threads,
-            None if timeout is None else _model.seconds(timeout),
-            resume,
-            shipped_plugins_only,
-        )
+        folder = os.path.join(scratch, "sweep") if out is None else out
+        if points is not None and not isinstance(points, str | bytes | os.PathLike):
+            points = _write_points(points, os.path.join(scratch, "points"))
+        try:
+            with inside_engine():
+                engine.sweep(
+                    given.document(model),
+                    given.changes(set),
+                    [f"{key}={_values(key, values)}" for key, values in (vary or {}).items()],
+                    None if points is None else _model.encoded(points),
+                    samples,
+                    seed,
+                    _model.encoded(folder),
+                    threads,
+                    None if timeout is None else _model.seconds(timeout),
+                    resume,
+                    verify,
+                    shipped_plugins_only,
+                )
+        except ModelError as error:
+            raise ModelError(str(error).replace(scratch + os.sep, "")) from None
         with open(os.path.join(folder, "sweep.csv"), newline="", encoding="utf-8") as file:
-            columns = zip(*csv.reader(file), strict=True)
-            return {name.removeprefix("'"): _column(name, cells) for name, *cells in columns}
+            return read_table(file, _is_text)
+
+
+def _is_text(name: str) -> bool:
+    return name in ("termination", "zeno.verdict", "mode", "reason") or name.endswith(".mode")
+
+
+def _write_points(table: Any, path: str) -> str:
+    if not hasattr(table, "items"):
+        raise ModelError(
+            f"points: expected a DataFrame, a dict of columns or a path, not {type(table).__name__}"
+        )
+    columns = [[str(key), *_cells(key, values)] for key, values in table.items()]
+    if len({len(column) for column in columns}) != 1:
+        raise ModelError("points: expected one or more columns, all of the same length")
+    with open(path, "w", newline="", encoding="utf-8") as file:
+        csv.writer(file, delimiter=";", quoting=csv.QUOTE_ALL).writerows(zip(*columns, strict=True))
+    return path
+
+
+def _cells(key: object, given: Any) -> list[str]:
+    cells = _sequence(given, f"points {key}")
+    for row, cell in enumerate(cells):
+        if cell is None or cell == repr(math.nan):
+            raise ModelError(f"points {key}: the value in row {row} is missing")
+    return [_spelt(cell) if isinstance(cell, list | dict) else cell for cell in cells]
+
+
+def _sequence(given: Any, where: str) -> list[Any]:
+    values = _model.plain(given, where)
+    if not isinstance(values, list) or not values:
+        raise ModelError(f"{where}: expected a sequence of at least one value, but got {given!r}")
+    return values
 
 
 def _values(key: str, given: Any) -> str:
-    if isinstance(given, str):
-        return given
-    values = _model.plain(given, f"vary {key}")
-    if not isinstance(values, list) or not values:
-        raise _model.ModelError(f"vary {key}: expected a sequence of at least one value, but got {given!r}")
-    return ",".join(map(_spelt, values))
+    return given if isinstance(given, str) else ",".join(map(_spelt, _sequence(given, f"vary {key}")))
 
 
 def _spelt(value: Any) -> str:
@@ -75,21 +137,3 @@ def _spelt(value: Any) -> str:
         return "{" + ", ".join(f"{_spelt(key)}: {_spelt(item)}" for key, item in value.items()) + "}"
     is_word = isinstance(value, str) and re.fullmatch(r"[\w.+/-]+", value)
     return str(value) if is_word else json.dumps(value, ensure_ascii=False)
-
-
-def _column(name: str, cells: list[str]) -> NDArray[Any]:
-    if name not in ("termination", "zeno.verdict", "mode", "reason") and not name.endswith(".mode"):
-        try:
-            return np.array([float(NOT_DIGITS.get(cell, cell)) for cell in cells])
-        except ValueError:
-            pass
-    return np.array([_text(cell) for cell in cells])
-
-
-def _text(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running it, or the quotes of `_spelt`."""
-    text = cell.removeprefix("'")
-    try:
-        return str(json.loads(text)) if text.startswith('"') else text
-    except ValueError:
-        return text

@@ -10,8 +10,21 @@ def simulate(
     out: bytes | None,
     timeout: float,
     dense: bool,
+    verify: bool,
     shipped_plugins_only: bool,
 ) -> dict[str, Any]: ...
+def compare(
+    models: list[object],
+    changes: dict[str, Any],
+    objective: object,
+    plot: list[str],
+    reach: str,
+    out: bytes | None,
+    timeout: float,
+    shipped_plugins_only: bool,
+) -> str: ...
+def close() -> None: ...
+def exit_if_closing() -> None: ...
 def sweep(
     model: object,
     changes: dict[str, Any],
@@ -23,5 +36,6 @@ def sweep(
     threads: int | None,
     timeout: float | None,
     resume: bool,
+    verify: bool,
     shipped_plugins_only: bool,
 ) -> None: ...

@@ -1,0 +1,16 @@
+"""The exception for what a caller got wrong."""
+
+
+class ModelError(ValueError):
+    """A mistake in a model. The message names its place and its cause.
+
+    Example:
+        >>> import saltus
+        >>> try:
+        ...     saltus.simulate({"initial": {"x": 1}, "flow": {"x": "-k*x"}, "horizon": {"time": 1}})
+        ... except saltus.ModelError as error:
+        ...     print(str(error).split(";")[0])
+        model.flow.x:1:2: unknown name 'k'
+    """
+
+    __module__ = "saltus"
