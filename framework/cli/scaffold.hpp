@@ -112,4 +112,50 @@ foreach(i 0 1)
 endforeach()
 )file"}};
 
+inline constexpr std::array method{cmake_lists, File{"@NAME@.cpp", R"file(#include <saltus/method.hpp>
+
+using namespace saltus;
+
+// x1' = x2 and x2' = -damping x2 - g. The ball is stopped whenever it starts to climb.
+struct RestartedBall : SecondOrder {
+  using SecondOrder::SecondOrder;
+
+  double damping = parameter("damping", 1, "the friction", non_negative);
+  Guard climbing = guard("<g, x2>");
+  Jump restart = jump("restart", rising(climbing));
+
+  void prepare() override {
+    claim_never_grows("descent", "f never grows", [this](Point x) { return f.level(x[x1]); });
+  }
+  void flow(Point x, Values dx) override {
+    const In g = f.gradient(x[x1]), v = x[x2];
+    accelerate(x, dx, [&](size_t i) { return -damping * v[i] - g[i]; });
+  }
+  void guards(Point x, Values z) override { z[climbing] = dot(f.gradient(x[x1]), x[x2]); }
+  void reset(Jump, Point, Next next) override { fill(next[x2], 0); }
+};
+
+SALTUS_PLUGIN(RestartedBall, "@NAME@", "A heavy ball that restarts")
+)file"},
+                                   File{"model.yaml", R"file(name: "@NAME@"
+plugin: build/@NAME@.so
+parameters: {damping: 1}
+objective:
+  plugin: least_squares
+  parameters: {A: [[1, 0], [0, 5], [1, 5]], b: [1, 10, 11]}
+initial: {x1: 0}
+horizon: {time: 100}
+)file"},
+                                   File{"test.cmake", R"file(# The minimiser is (1, 2).
+execute_process(COMMAND ${SALTUS} simulate model.yaml --json --require certificate
+                OUTPUT_VARIABLE result COMMAND_ERROR_IS_FATAL ANY)
+string(JSON ending GET "${result}" termination)
+string(JSON x GET "${result}" state x1 0)
+string(JSON y GET "${result}" state x1 1)
+if(NOT (ending STREQUAL converged AND x GREATER 0.999999 AND x LESS 1.000001
+        AND y GREATER 1.999999 AND y LESS 2.000001))
+  message(FATAL_ERROR "The run ended as ${ending}, at (${x}, ${y})")
+endif()
+)file"}};
+
 }  // namespace saltus::cli::scaffold

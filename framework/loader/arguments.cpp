@@ -105,7 +105,8 @@ void Arguments::read_text(Argument& argument) {
 }
 
 void Arguments::read_data(Argument& argument) {
-  const model::Matrix* data = context_.data(*argument.given, argument.parameter.type == SALTUS_VECTOR);
+  const model::Matrix* data =
+      context_.data(*argument.given, argument.parameter.type == SALTUS_VECTOR, argument.parameter.choices);
   if (data == nullptr) return;
   if (const uint32_t rules = argument.parameter.flags & (SALTUS_POSITIVE | SALTUS_NON_NEGATIVE))
     for (const double value : data->values)

@@ -94,9 +94,9 @@ const char* Context::path(const Value& name) {
   }
 }
 
-const model::Matrix* Context::data(const Value& value, bool as_vector) {
+const model::Matrix* Context::data(const Value& value, bool as_vector, std::span<const std::string> columns) {
   try {
-    const auto matrix = as_vector ? files.vector(value) : files.matrix(value);
+    const auto matrix = as_vector ? files.vector(value) : files.table(value, columns);
     if (value.kind == Value::Kind::scalar && !value.number()) paths.push_back(&value);
     held_.push_back(matrix);
     return matrix.get();

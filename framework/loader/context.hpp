@@ -24,7 +24,8 @@ class Context {
   // These return null after a refusal.
   const saltus_node* document(const model::Value& path);
   const char* path(const model::Value& name);
-  const model::Matrix* data(const model::Value& value, bool as_vector);
+  const model::Matrix* data(const model::Value& value, bool as_vector,
+                            std::span<const std::string> columns = {});
   // What plugins see of the result of `data`.
   const saltus_matrix* view(const model::Matrix* data);
 

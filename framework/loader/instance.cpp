@@ -46,6 +46,12 @@ saltus_host Instance::table(const Setup& setup) {
     *self = of(h).setup_.objective;
     return *self != nullptr ? &HostedObjective::functions : &HostedObjective::absent;
   };
+  host.objective_extension = [](saltus_host* h, const char* name, void** self) -> const void* {
+    if (of(h).setup_.objective == nullptr) return nullptr;
+    const Instance& objective = of(h).setup_.objective->instance();
+    *self = objective.self_;
+    return objective.plugin_.extension != nullptr ? objective.plugin_.extension(*self, name) : nullptr;
+  };
   host.state = [](saltus_host* h, const saltus_variable* state) {
     append(of(h).layout_.states, *state);
     of(h).defaults_.push_back(state->initial);
@@ -73,9 +79,11 @@ saltus_host Instance::table(const Setup& setup) {
     of(h).fault("path needs a node of the model");
     return nullptr;
   };
-  host.data = [](saltus_host* h, const saltus_node* node, const char* /*column*/) -> const saltus_matrix* {
+  host.data = [](saltus_host* h, const saltus_node* node, const char* column) -> const saltus_matrix* {
+    std::vector<std::string> columns;
+    if (column != nullptr) columns.emplace_back(column);
     if (const model::Value* value = of(h).context_.value(node))
-      return of(h).context_.view(of(h).context_.data(*value, false));
+      return of(h).context_.view(of(h).context_.data(*value, false, columns));
     of(h).fault("data needs a node of the model");
     return nullptr;
   };

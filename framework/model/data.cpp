@@ -116,6 +116,17 @@ std::shared_ptr<const Matrix> Files::matrix(const Value& value) {
               [&](const fs::path& file) { return read_matrix(file, value, Content::matrix); });
 }
 
+std::shared_ptr<const Matrix> Files::table(const Value& value, std::span<const std::string> columns) {
+  if (columns.empty() || value.matrix || !names_a_file(value)) return matrix(value);
+  std::unique_lock lock(mutex_);
+  Cache<Matrix>& cache = tables_[{columns.begin(), columns.end()}];
+  lock.unlock();
+  return once(cache, value, [&](const fs::path& file) {
+    return parse_matrix(read_bytes(file, limits::data_bytes, value.place), file.string(), Content::matrix,
+                        columns);
+  });
+}
+
 std::shared_ptr<const Matrix> Files::vector(const Value& value) {
   if (value.matrix) return std::make_shared<const Matrix>(as_column(*value.matrix, value.place));
   if (!names_a_file(value))

@@ -4,12 +4,13 @@
 #include <cstdint>
 #include <map>
 #include <mutex>
+#include <span>
 
 #include "model/value.hpp"
 
 namespace saltus::model {
 
-// Laid out as saltus_matrix. Every value is finite.
+// Laid out as saltus_matrix. Every value is finite, except as Files::table says.
 struct Matrix {
   size_t rows = 0, columns = 0;
   std::vector<double> values;
@@ -22,6 +23,8 @@ struct Matrix {
 class Files {
  public:
   std::shared_ptr<const Matrix> matrix(const Value& value);
+  // As `matrix`. If any columns are named, the others of a table may hold anything, and may read as NaN.
+  std::shared_ptr<const Matrix> table(const Value& value, std::span<const std::string> columns);
   // A row or a column, as one dense column.
   std::shared_ptr<const Matrix> vector(const Value& value);
   // The YAML file that a scalar names.
@@ -39,6 +42,7 @@ class Files {
 
   mutable std::mutex mutex_;
   Cache<Matrix> matrices_, vectors_;
+  std::map<std::vector<std::string>, Cache<Matrix>> tables_;  // by the columns that were named
   Cache<Value> documents_;
   Cache<std::filesystem::path> others_;
   std::vector<std::filesystem::path> paths_;

@@ -34,7 +34,7 @@ def test_an_example_runs_on_the_installed_plugins(prefix, user):
 
 
 def test_the_plugin_tutorial(prefix, user, tmp_path):
-    assert follow("plugins.md", **user).count("100% tests passed, 0 tests failed out of 2") == 2
+    assert follow("tutorials/plugin.md", **user).count("100% tests passed, 0 tests failed out of 2") == 2
     spikes = json.loads((tmp_path / "mine/out/result.json").read_text())["inter_jump"]
     assert [spikes["min"], spikes["max"]] == pytest.approx([0.5 * math.log(2)] * 2, rel=1e-7)
 

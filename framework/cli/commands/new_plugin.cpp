@@ -1,4 +1,4 @@
-// saltus new-plugin NAME [--objective]
+// saltus new-plugin NAME [--objective | --method]
 #include <algorithm>
 #include <cctype>
 #include <fstream>
@@ -41,10 +41,12 @@ void write(const fs::path& path, const std::string& text) {
 class NewPlugin : public Command {
   std::vector<Option> options() override {
     return {{"NAME", &folder_, "", "The plugin's name, and the folder to make", true},
-            {"--objective", &objective_, "", "An objective to minimise, in place of a system"}};
+            {"--objective", &objective_, "", "An objective to minimise, in place of a system"},
+            {"--method", &method_, "", "An optimisation method, in place of a system"}};
   }
 
   Status run() override {
+    if (objective_ && method_) throw model::InputError("give --objective or --method, not both");
     fs::path folder = folder_;
     if (!folder.has_filename()) folder = folder.parent_path();
     const std::string name = folder.filename().string();
@@ -54,7 +56,9 @@ class NewPlugin : public Command {
       throw model::InputError(folder.string() + " already exists; choose another name, or remove it");
 
     fs::create_directories(folder);
-    for (const auto& [file, text] : objective_ ? scaffold::objective : scaffold::system)
+    for (const auto& [file, text] : objective_ ? scaffold::objective
+                                    : method_  ? scaffold::method
+                                               : scaffold::system)
       write(folder / replaced(file, "@NAME@", name),
             replaced(replaced(text, "@NAME@", name), "@PREFIX@",
                      cmake_escaped(loader::installation().string())));
@@ -68,7 +72,7 @@ class NewPlugin : public Command {
   }
 
   std::string folder_;
-  bool objective_ = false;
+  bool objective_ = false, method_ = false;
 };
 
 const Registration registration(80, "new-plugin", "Write a folder with a plugin to start from",

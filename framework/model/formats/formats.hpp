@@ -8,10 +8,12 @@ namespace saltus::model {
 
 using Text = std::shared_ptr<const Source>;
 
-// Tells the format from the content. The result has at least one row and one column.
-Matrix parse_matrix(std::string bytes, const std::string& name, Content content);
+// Tells the format from the content. The result has at least one row and one column. For `columns`, see
+// Files::table.
+Matrix parse_matrix(std::string bytes, const std::string& name, Content content,
+                    std::span<const std::string> columns = {});
 
-Matrix parse_table(const Text& source, Content content);
+Matrix parse_table(const Text& source, Content content, std::span<const std::string> columns = {});
 Matrix parse_matrix_market(const Text& source);
 Matrix parse_libsvm(const Text& source);
 Matrix parse_npy(std::string_view bytes, const std::string& name);

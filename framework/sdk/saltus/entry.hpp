@@ -101,7 +101,8 @@ struct SystemTables {
   static const void* extension(void* self, const char* name) {
     const std::string_view wanted = name;
     if (wanted == SALTUS_DERIVATIVES) return &derivatives;
-    if (wanted == SALTUS_CERTIFICATE) return SALTUS_IF_OVERRIDDEN(certify, &certificate);
+    constexpr bool certifies = !std::is_same_v<decltype(&T::certify), decltype(&System::certify)>;
+    if (certifies && wanted == SALTUS_CERTIFICATE) return &certificate;
     const void* table = nullptr;
     with<T>(self, [&](auto& s) { table = s.extension(wanted); });
     return table;
@@ -138,13 +139,26 @@ struct ObjectiveTable {
     return with<T>(self, [&](auto& o) { *value = o.constant(name); });
   }
   static constexpr saltus_objective objective{dimension, evaluate, hessian, constant};
+
+  static const void* extension(void* self, const char* name) {
+    const void* table = nullptr;
+    with<T>(self, [&](Objective& o) { table = o.extension(name); });
+    return table;
+  }
+};
+
+// The class that is exported for an author's. <saltus/method.hpp> adds to a method what all methods do.
+template <class T>
+struct Exported {
+  using Type = T;
 };
 
 }  // namespace detail
 
 // The entry for a class, which a program can also use without a shared library.
-template <class T>
+template <class Class>
 constexpr saltus_plugin entry(const char* name, const char* help) {
+  using T = typename detail::Exported<Class>::Type;
   saltus_plugin plugin{SALTUS_INTERFACE_VERSION, name, help};
   plugin.create = [](saltus_host* host) -> void* {
     T* instance = nullptr;
@@ -158,6 +172,7 @@ constexpr saltus_plugin entry(const char* name, const char* help) {
     plugin.extension = detail::SystemTables<T>::extension;
   } else {
     plugin.objective = &detail::ObjectiveTable<T>::objective;
+    plugin.extension = detail::ObjectiveTable<T>::extension;
   }
   return plugin;
 }

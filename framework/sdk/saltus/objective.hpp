@@ -7,6 +7,9 @@
 
 namespace saltus {
 
+// Beyond this L / mu, even an accelerated method needs some 10^5 iterations, and a flow loses most digits.
+inline constexpr double hopeless_condition = 1e8;
+
 class Objective : public Instance {
  public:
   using Instance::Instance;
@@ -28,6 +31,9 @@ class Objective : public Instance {
     hessian_product(x, v, product_);
     return std::inner_product(v.begin(), v.end(), product_.begin(), 0.0);
   }
+
+  // The table of an extension. Its functions get `self` as a pointer to the exported class.
+  virtual const void* extension(std::string_view /*name*/) { return nullptr; }
 
  private:
   std::vector<double> product_;

@@ -106,6 +106,11 @@ class System : public Instance {
   Scalar output(const char* name, const char* help, Hints hints = {}) {
     return {declare(host()->output, outputs_, {name, help, 1, 0, unknown}, hints)};
   }
+  Vector vector_output(const char* name, size_t size, const char* help) {
+    return {declare(host()->output, outputs_, {name, help, size, SALTUS_VECTOR_VALUED, unknown}, {}), size};
+  }
+  // A count for the results, which must be a member of the plugin.
+  void counter(const char* name, const uint64_t& count) { host()->counter(host(), name, &count); }
   Guard guard(const char* name, uint32_t flags = 0) {
     host()->guard(host(), name, flags);
     return {guards_++};

@@ -1,1 +1,1 @@
-saltus_shipped_plugin(adaptive_averaging saltus_methods)
+saltus_shipped_plugin(adaptive_averaging)

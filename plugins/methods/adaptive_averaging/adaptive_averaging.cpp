@@ -2,7 +2,7 @@
 //
 // Early on z - x1 is of order t^3, which is lost in the error of z and x1. So the second state is not z but
 // x2 = (beta/t + 1/t^2) (z - x1), the velocity while f falls.
-#include "optimisation/second_order.hpp"
+#include <saltus/method.hpp>
 
 namespace saltus::optimisation {
 namespace {
@@ -18,10 +18,7 @@ struct AdaptiveAveraging : SecondOrder {
   // series, x2 = -beta g (t - 3 t^2 + ...), whose next term moves x1 by less than rounding.
   double end_of_series() const { return 1e-4 / std::max(1.0, beta / 3); }
 
-  void start(double t, Next x) override {
-    Method::start(t, x);
-    require_rest(x);
-  }
+  void start(double /*t*/, Next x) override { require_rest(x); }
 
   void flow(Point x, Values dx) override {
     const In g = f.gradient(x[x1]), v = x[x2];
@@ -40,7 +37,6 @@ struct AdaptiveAveraging : SecondOrder {
   void guards(Point x, Values z) override {
     z[climbing] = dot(f.gradient(x[x1]), x[x2]);
     z[under_way] = x.t() - t0 - end_of_series();
-    Method::guards(x, z);
   }
 
   void guard_derivatives(Point x, double dt, Direction dx, Values dz) override {

@@ -1,1 +1,1 @@
-saltus_shipped_plugin(adaptive_averaging_discrete saltus_methods)
+saltus_shipped_plugin(adaptive_averaging_discrete)

@@ -1,10 +1,10 @@
-#include "optimisation/method.hpp"
+#include <saltus/method.hpp>
 
 namespace saltus::optimisation {
 namespace {
 
 struct AdaptiveAveragingDiscrete : Method {
-  explicit AdaptiveAveragingDiscrete(saltus_host* host) : Method(host, Time::discrete) { jump("step"); }
+  using Method::Method;
 
   double beta = parameter("beta", 3, "the weight returns to beta / k when f rises", positive);
   double beta_max = parameter("beta_max", 3, "otherwise it stays, up to beta_max / k", positive);
@@ -13,15 +13,14 @@ struct AdaptiveAveragingDiscrete : Method {
   Vector y = states("y", n, unknown, "where the gradient is taken; by default it starts at x1");
   Vector z = states("z", n, unknown, "gathers the gradients; by default it starts at x1");
   Scalar w = state("w", 0, "the weight of z in y");
+  Jump step = jump("step");
 
   void prepare() override {
-    Method::prepare();
     if (!given("gamma")) gamma = chose("gamma", beta * beta_max);
     s = given_or("s", s, "L", [&] { return 1 / (2 * f.L() * gamma); });
   }
 
-  void start(double t, Next x) override {
-    Method::start(t, x);
+  void start(double /*t*/, Next x) override {
     complete(x[y], x[x1]);
     complete(x[z], x[x1]);
   }

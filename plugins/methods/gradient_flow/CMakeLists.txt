@@ -1,1 +1,1 @@
-saltus_shipped_plugin(gradient_flow saltus_methods)
+saltus_shipped_plugin(gradient_flow)

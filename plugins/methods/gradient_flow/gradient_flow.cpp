@@ -1,4 +1,4 @@
-#include "optimisation/method.hpp"
+#include <saltus/method.hpp>
 
 namespace saltus::optimisation {
 namespace {

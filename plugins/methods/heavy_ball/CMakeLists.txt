@@ -1,1 +1,1 @@
-saltus_shipped_plugin(heavy_ball saltus_methods)
+saltus_shipped_plugin(heavy_ball)

@@ -1,4 +1,4 @@
-#include "optimisation/second_order.hpp"
+#include <saltus/method.hpp>
 
 namespace saltus::optimisation {
 namespace {
@@ -9,7 +9,6 @@ struct HeavyBall : SecondOrder {
   double damping = parameter("damping", unknown, "the friction; by default 2 sqrt(mu)", non_negative);
 
   void prepare() override {
-    Method::prepare();
     damping = given_or("damping", damping, "mu", [&] { return 2 * std::sqrt(f.mu()); });
   }
 

@@ -1,1 +1,1 @@
-saltus_shipped_plugin(hessian_damping saltus_methods)
+saltus_shipped_plugin(hessian_damping)

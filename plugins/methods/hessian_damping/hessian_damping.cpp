@@ -1,4 +1,4 @@
-#include "optimisation/second_order.hpp"
+#include <saltus/method.hpp>
 
 namespace saltus::optimisation {
 namespace {
@@ -9,10 +9,7 @@ struct HessianDamping : SecondOrder {
   double alpha = parameter("alpha", 3, "the viscous damping is alpha / t", non_negative);
   double beta = parameter("beta", 1, "the weight of the Hessian's damping", non_negative);
 
-  void start(double t, Next x) override {
-    Method::start(t, x);
-    require_rest(x);
-  }
+  void start(double /*t*/, Next x) override { require_rest(x); }
 
   void flow(Point x, Values dx) override {
     const In g = f.gradient(x[x1]), v = x[x2], Hv = f.hessian_product(x[x1], v);

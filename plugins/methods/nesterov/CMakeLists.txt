@@ -1,1 +1,1 @@
-saltus_shipped_plugin(nesterov saltus_methods)
+saltus_shipped_plugin(nesterov)

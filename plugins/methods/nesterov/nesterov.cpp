@@ -1,4 +1,4 @@
-#include "optimisation/second_order.hpp"
+#include <saltus/method.hpp>
 
 namespace saltus::optimisation {
 namespace {
@@ -18,9 +18,10 @@ struct Nesterov : SecondOrder {
   std::optional<Guard> stalling;
 
   void prepare() override {
-    Method::prepare();
-    check_period(restart == Restart::fixed);
-    if (restart == Restart::fixed) {
+    const bool is_fixed = restart == Restart::fixed;
+    if (is_fixed && !given("period")) refuse("restart", "`restart: fixed` needs the parameter 'period'");
+    if (!is_fixed && given("period")) warn("period", "'period' has no effect without `restart: fixed`");
+    if (is_fixed) {
       jump("restart", every(period));
     } else if (restart != Restart::none) {
       stalling = guard(restart == Restart::speed ? "<x2, -x2'> / tau" : "<x2, g> / tau");
@@ -28,8 +29,7 @@ struct Nesterov : SecondOrder {
     }
   }
 
-  void start(double t, Next x) override {
-    Method::start(t, x);
+  void start(double /*t*/, Next x) override {
     if (x[tau] < 0) throw std::invalid_argument("the initial tau must not be negative");
     if (x[tau] == 0) require_rest(x);
   }
@@ -50,18 +50,14 @@ struct Nesterov : SecondOrder {
         return w * (friction * w + g[i]);
       });
     }
-    Method::guards(x, z);
   }
 
   void reset(Jump /*restart*/, Point /*x*/, Next next) override {
-    assign(next[x2], [](size_t) { return 0.0; });
+    fill(next[x2], 0);
     next[tau] = 0;
   }
 
-  void outputs(Point x, Values y) override {
-    Method::outputs(x, y);
-    y[u] = x[tau] > 0 ? r / x[tau] : unknown;
-  }
+  void outputs(Point x, Values y) override { y[u] = x[tau] > 0 ? r / x[tau] : unknown; }
 };
 
 }  // namespace

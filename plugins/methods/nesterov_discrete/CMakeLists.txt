@@ -1,1 +1,1 @@
-saltus_shipped_plugin(nesterov_discrete saltus_methods)
+saltus_shipped_plugin(nesterov_discrete)

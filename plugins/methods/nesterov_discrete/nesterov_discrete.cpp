@@ -1,12 +1,12 @@
 // x+ = y - s grad f(y) and y+ = x+ + b (x+ - x). Each iteration is one jump: `restart` if it ends by dropping
 // the momentum, and otherwise `step`.
-#include "optimisation/method.hpp"
+#include <saltus/method.hpp>
 
 namespace saltus::optimisation {
 namespace {
 
 struct NesterovDiscrete : Method {
-  explicit NesterovDiscrete(saltus_host* host) : Method(host, Time::discrete) {}
+  using Method::Method;
   enum class Restart { none, speed, gradient, function, fixed };
 
   double s = parameter("s", unknown, "the step; by default 1 / L", positive);
@@ -26,16 +26,14 @@ struct NesterovDiscrete : Method {
   Numbers trial = Numbers(n);
 
   void prepare() override {
-    Method::prepare();
-    check_period(rule == Restart::fixed);
+    const bool is_fixed = rule == Restart::fixed;
+    if (is_fixed && !given("period")) refuse("restart", "`restart: fixed` needs the parameter 'period'");
+    if (!is_fixed && given("period")) warn("period", "'period' has no effect without `restart: fixed`");
     if (k_min != 1 && rule != Restart::speed) warn("k_min", "'k_min' has no effect without `restart: speed`");
     s = given_or("s", s, "L", [&] { return 1 / f.L(); });
   }
 
-  void start(double t, Next x) override {
-    Method::start(t, x);
-    complete(x[y], x[x1]);
-  }
+  void start(double /*t*/, Next x) override { complete(x[y], x[x1]); }
 
   // Writes x+, and returns the gradient at y.
   In descend(Point x, Out next, For whom) {

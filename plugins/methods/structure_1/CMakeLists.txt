@@ -1,1 +1,1 @@
-saltus_shipped_plugin(structure_1 saltus_methods)
+saltus_shipped_plugin(structure_1 saltus_structures)

@@ -1,4 +1,4 @@
-#include "methods/structure_1/law.hpp"
+#include "structures/damping_feedback.hpp"
 
 using namespace saltus::optimisation;
 

@@ -1,1 +1,1 @@
-saltus_shipped_plugin(structure_1_discrete saltus_methods)
+saltus_shipped_plugin(structure_1_discrete saltus_structures)

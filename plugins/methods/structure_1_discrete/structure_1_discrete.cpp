@@ -1,5 +1,5 @@
-#include "optimisation/discrete_structure.hpp"
-#include "methods/structure_1/law.hpp"
+#include "structures/damping_feedback.hpp"
+#include "structures/discrete_structure.hpp"
 
 using namespace saltus::optimisation;
 

@@ -1,4 +1,4 @@
-#include "methods/structure_2/law.hpp"
+#include "structures/gain_feedback.hpp"
 
 using namespace saltus::optimisation;
 

@@ -1,1 +1,1 @@
-saltus_shipped_plugin(structure_2_discrete saltus_methods)
+saltus_shipped_plugin(structure_2_discrete saltus_structures)

@@ -1,5 +1,5 @@
-#include "optimisation/discrete_structure.hpp"
-#include "methods/structure_2/law.hpp"
+#include "structures/discrete_structure.hpp"
+#include "structures/gain_feedback.hpp"
 
 using namespace saltus::optimisation;
 

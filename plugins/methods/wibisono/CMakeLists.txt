@@ -1,1 +1,1 @@
-saltus_shipped_plugin(wibisono saltus_methods)
+saltus_shipped_plugin(wibisono)

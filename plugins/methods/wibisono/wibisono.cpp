@@ -1,4 +1,4 @@
-#include "optimisation/second_order.hpp"
+#include <saltus/method.hpp>
 
 namespace saltus::optimisation {
 namespace {

@@ -1,1 +1,1 @@
-saltus_shipped_plugin(wilson saltus_methods)
+saltus_shipped_plugin(wilson)

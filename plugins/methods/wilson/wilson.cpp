@@ -1,4 +1,4 @@
-#include "optimisation/method.hpp"
+#include <saltus/method.hpp>
 
 namespace saltus::optimisation {
 namespace {
@@ -11,15 +11,11 @@ struct Wilson : Method {
   Vector z = states("z", n, unknown, "the point that x1 follows; by default it starts at x1");
 
   void prepare() override {
-    Method::prepare();
     sigma = given_or("sigma", sigma, "mu", [&] { return f.mu(); });
     rate = given_or("rate", rate, "mu", [&] { return std::sqrt(sigma); });
   }
 
-  void start(double t, Next x) override {
-    Method::start(t, x);
-    complete(x[z], x[x1]);
-  }
+  void start(double /*t*/, Next x) override { complete(x[z], x[x1]); }
 
   void flow(Point x, Values dx) override {
     const In g = f.gradient(x[x1]);

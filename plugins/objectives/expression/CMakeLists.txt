@@ -1,1 +1,1 @@
-saltus_shipped_plugin(expression saltus_objectives saltus_expressions)
+saltus_shipped_plugin(expression saltus_linear_algebra saltus_expressions)

@@ -5,7 +5,7 @@
 #include "expressions/parser.hpp"
 #include "expressions/spelling.hpp"
 #include "expressions/tape.hpp"
-#include "optimisation/quadratic_form.hpp"
+#include "linear_algebra/quadratic_form.hpp"
 
 namespace saltus::optimisation {
 namespace {

@@ -1,1 +1,1 @@
-saltus_shipped_plugin(least_squares saltus_objectives)
+saltus_shipped_plugin(least_squares saltus_regression)

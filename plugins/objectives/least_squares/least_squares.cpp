@@ -1,7 +1,7 @@
 // f(x) = |A x - b|^2
-#include "optimisation/factorisations.hpp"
-#include "optimisation/krylov.hpp"
-#include "optimisation/regression.hpp"
+#include "linear_algebra/factorisations.hpp"
+#include "linear_algebra/krylov.hpp"
+#include "regression/regression.hpp"
 
 namespace saltus::optimisation {
 namespace {
@@ -12,7 +12,11 @@ class LeastSquares : public Regression {
 
   void prepare() override {
     Regression::prepare();
+    const double column_ratio = column_condition(0);
     if (is_small(A)) factorise();
+    warn_if_hopeless(reduction_ ? extremes().greatest / extremes().least : column_ratio);
+    // An iteration would take the smallest columns for zero, and give a wrong mu and f*.
+    out_of_reach_ = !reduction_ && column_ratio >= 1 / negligible;
     twice_transposed_ = A.transposed(2);
     residual_.resize(A.rows());
     image_.resize(A.rows());
@@ -47,6 +51,7 @@ class LeastSquares : public Regression {
 
   double constant(std::string_view name) override {
     if (name == "L") return reduction_ ? 2 * extremes().greatest : spectrum().greatest();
+    if (name == "mu" && out_of_reach_) return unknown;
     if (name == "mu") return reduction_ ? 2 * extremes().least : spectrum().least_nonzero();
     if (name == "f_star") return has_minimum() ? square(best_residual_) + rest_ : unknown;
     return name == "ell" || name == "H" ? 0 : unknown;
@@ -94,6 +99,7 @@ class LeastSquares : public Regression {
   }
 
   std::optional<Numbers> minimiser() {
+    if (out_of_reach_) return std::nullopt;
     return reduction_ ? reduction_->minimiser : conjugate_gradients(products(), pull_);
   }
 
@@ -112,7 +118,7 @@ class LeastSquares : public Regression {
   double rest_ = 0;  // the part of f that the factorisation set aside
   Memo point_;
   Numbers residual_, image_, best_residual_;
-  bool solved_ = false;
+  bool solved_ = false, out_of_reach_ = false;
   std::optional<Reduction> reduction_;
   std::optional<Extremes> extremes_;
   std::optional<Lanczos> spectrum_;

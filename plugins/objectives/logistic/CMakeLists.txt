@@ -1,1 +1,1 @@
-saltus_shipped_plugin(logistic saltus_objectives)
+saltus_shipped_plugin(logistic saltus_regression)

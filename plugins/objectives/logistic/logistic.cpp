@@ -1,6 +1,6 @@
 // f(x) = sum of loss(b_i <a_i, x>) + ridge |x|^2 / 2, with loss(z) = log(1 + exp(-z))
-#include "optimisation/krylov.hpp"
-#include "optimisation/regression.hpp"
+#include "linear_algebra/krylov.hpp"
+#include "regression/regression.hpp"
 
 namespace saltus::optimisation {
 namespace {
@@ -26,6 +26,7 @@ class Logistic : public Regression {
   void prepare() override {
     Regression::prepare();
     read_labels();
+    warn_if_hopeless(column_condition(4 * ridge_));
     transposed_ = A.transposed();
     for (Numbers* each : {&margins_, &pulls_, &weights_, &image_}) each->resize(A.rows());
   }
@@ -75,7 +76,7 @@ class Logistic : public Regression {
     for (size_t i = 0; i < b.size(); ++i) {
       if (b[i] != 1 && b[i] != (signs ? -1 : 0))
         refuse(source_of_b(), "the labels must be -1 and 1, or 0 and 1, but that of row " +
-                                  std::to_string(i + 1) + " is " + text_of(b[i]));
+                                  std::to_string(i + 1) + " is " + text_of(b[i], 15));
       if (b[i] == 0) b[i] = -1;
     }
   }

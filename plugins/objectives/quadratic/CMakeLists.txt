@@ -1,1 +1,1 @@
-saltus_shipped_plugin(quadratic saltus_objectives)
+saltus_shipped_plugin(quadratic saltus_linear_algebra)

@@ -1,7 +1,7 @@
 // f(x) = x^T Q x / 2 + c^T x
 #include <saltus/plugin.hpp>
 
-#include "optimisation/quadratic_form.hpp"
+#include "linear_algebra/quadratic_form.hpp"
 
 namespace saltus::optimisation {
 namespace {
@@ -22,6 +22,9 @@ struct Quadratic : Objective {
     Numbers linear(Q.rows);
     copy(c, linear);
     form.emplace(Matrix(Q, host()->threads).symmetric_part(), std::move(linear));
+    if (form->diagonal_ratio() >= 1 / negligible)
+      warn("Q", "the diagonal of Q spans a factor of " + text_of(form->diagonal_ratio()) +
+                    ", so mu and f* cannot be found; scale the variables so that f curves alike in each");
   }
 
   size_t dimension() override { return Q.rows; }

@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
+from plugins.optimisation import problems
 from plugins.optimisation.problems import TIGHT, column, vectors
 from pytest import approx
 from scipy.integrate import solve_ivp
 from scipy.special import j1, jn_zeros
-
-from plugins.optimisation import problems
 
 convex = pytest.mark.parametrize(
     "make", [problems.paper, lambda: problems.random_logistic(1, 30, 4)], ids=["least squares", "logistic"]

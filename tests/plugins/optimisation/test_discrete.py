@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
+from plugins.optimisation import problems
 from plugins.optimisation.problems import column, named, vectors
 from pytest import approx
-
-from plugins.optimisation import problems
 
 structures = pytest.mark.parametrize("plugin", ["structure_1_discrete", "structure_2_discrete"])
 

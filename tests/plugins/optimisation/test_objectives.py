@@ -5,6 +5,7 @@ import os
 
 import numpy as np
 import pytest
+from plugins.optimisation import problems
 from plugins.optimisation.problems import TIGHT, named, vectors
 from pytest import approx
 from scipy import sparse
@@ -12,8 +13,6 @@ from scipy.integrate import solve_ivp
 from scipy.io import mmwrite
 from scipy.sparse.linalg import lsqr
 from support import saltus
-
-from plugins.optimisation import problems
 
 PROBLEMS = {
     "least squares": lambda: problems.random_least_squares(1, 9, 4),

@@ -1,11 +1,13 @@
 """Structures I and II against their exact oracle, their rate and their bounds on the time between jumps."""
 
+import json
+
 import numpy as np
 import pytest
+from plugins.optimisation import problems
 from plugins.optimisation.problems import TIGHT, column, named, vectors
 from pytest import approx
-
-from plugins.optimisation import problems
+from support import ROOT
 
 PROBLEMS = {
     "least squares 3x1": lambda: problems.random_least_squares(1, 3, 1),
@@ -160,3 +162,12 @@ def test_watching_a_run_does_not_change_its_cost(simulate):
 def test_mistakes_are_refused(simulate, change, words):
     run = simulate(problems.paper().model("structure_1", PAPER["structure_1"], time=1) | change)
     assert run.status == 2 and words in run.stderr
+
+
+def test_structure_1_written_as_equations_has_the_same_72_jumps(simulate):
+    expected = json.loads((ROOT / "tests/cases/structures/structure_1.json").read_text())
+    run = simulate(ROOT / "models/optimisation/structure_1_equations.yaml", "--set", "solver.rtol=1e-12")
+    times, names = zip(*expected["first_jumps"], strict=True)
+    assert len(run.jumps) == 72 and tuple(jump["name"] for jump in run.jumps) == names
+    assert run.jump_times == approx(times, abs=expected["atol"])
+    assert run.result["state"]["x1"] == approx(expected["result"]["state.x1"], abs=1e-7)

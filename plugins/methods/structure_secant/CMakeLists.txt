@@ -1,0 +1,1 @@
+saltus_shipped_plugin(structure_secant)
