@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <optional>
 
 namespace saltus::expressions {
 namespace {
@@ -28,6 +29,31 @@ void make_room(Graph& graph, Shape shape) {
   if (std::max({shape.rows, shape.columns, shape.size()}) > most_elements)
     throw BadOperands("an array has at most " + std::to_string(most_elements) + " elements");
   graph.spend(shape.size());
+}
+
+// The operation on the entries that a sparse operand keeps, if it leaves the others zero.
+std::optional<Expression> scaled_sparse(Graph& graph, Op op, const Expression& a, const Expression& b) {
+  const Expression &matrix = a.pattern ? a : b, &other = a.pattern ? b : a;
+  const bool keeps_zeros =
+      op == Op::multiply || (op == Op::divide && a.pattern) || (op == Op::subtract && other.id == zero);
+  if (!matrix.pattern || !other.is_scalar() || !keeps_zeros) return {};
+  graph.spend(matrix.elements->size());
+  std::vector<Id> entries = *matrix.elements;
+  for (Id& id : entries) id = a.pattern ? graph.make(op, id, b.id) : graph.make(op, a.id, id);
+  Expression result = make_array(matrix.shape, std::move(entries));
+  result.pattern = matrix.pattern;
+  return result;
+}
+
+Expression sparse_product(Graph& graph, const Expression& matrix, const Expression& vector) {
+  const std::vector<int32_t>&starts = matrix.pattern->row_starts, &columns = matrix.pattern->columns;
+  graph.spend(2 * columns.size());
+  return generate(graph, Shape::vector(matrix.shape.rows), [&](size_t, size_t row) {
+    Id total = zero;
+    for (int32_t k = starts[row]; k < starts[row + 1]; ++k)
+      total = graph.make(Op::add, total, graph.make(Op::multiply, (*matrix.elements)[k], vector[columns[k]]));
+    return total;
+  });
 }
 
 // The rows of a matrix with its right-hand sides beside it.
@@ -117,7 +143,7 @@ Expression generate(Graph& graph, Shape shape, const std::function<Id(size_t, si
 }
 
 bool is_constant(const Graph& graph, const Expression& value) {
-  return std::ranges::all_of(value.ids(), [&](Id id) { return graph.is_constant(id); });
+  return std::ranges::all_of(value.kept(), [&](Id id) { return graph.is_constant(id); });
 }
 
 std::string number_text(double value) {
@@ -139,6 +165,8 @@ Expression elementwise(Graph& graph, Op op, const Expression& a, const Expressio
   if (a.is_unknown() || b.is_unknown() || c.is_unknown()) return {zero, Type::unknown};
   const Type type = result_type(op, b, c);
   if (a.is_scalar() && b.is_scalar() && c.is_scalar()) return {graph.make(op, a.id, b.id, c.id), type};
+  if (const std::optional<Expression> scaled = scaled_sparse(graph, op, a, b)) return *scaled;
+  for (const Expression* operand : {&a, &b, &c}) operand->require_all_elements();
   const auto element = [&](size_t i, size_t k) { return graph.make(op, a.at(i, k), b.at(i, k), c.at(i, k)); };
   return generate(graph, common_shape(common_shape(a.shape, b.shape), c.shape), element, type);
 }
@@ -176,6 +204,7 @@ Expression matrix_product(Graph& graph, const Expression& a, const Expression& b
                columns = b.shape.rank == 2 ? b.shape.columns : 1;
   if (inner != (b.shape.rank == 2 ? b.shape.rows : b.size()))
     refuse_shapes(a.shape, b.shape, " for '@': a row on the left must be as long as a column on the right");
+  if (a.pattern && b.shape.rank == 1) return sparse_product(graph, a, b);
   const size_t rank = a.shape.rank + b.shape.rank - 2;
   const Shape shape = rank == 2 ? Shape::matrix(rows, columns) : Shape{rank, 1, rows * columns};
   make_room(graph, shape);

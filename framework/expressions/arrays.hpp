@@ -26,17 +26,33 @@ struct Shape {
   bool operator==(const Shape&) const = default;
 };
 
+// Compressed rows, with the columns of each in ascending order.
+struct Pattern {
+  std::vector<int32_t> row_starts, columns;
+};
+
 // It is cheap to copy.
 struct Expression {
   Id id = zero;  // if the rank is 0
   Type type = Type::number;
   Shape shape{};
   Ids elements{};  // otherwise, by rows
+  // Of a matrix that is too large to keep its zeros. It can only be scaled, and multiply a vector.
+  std::shared_ptr<const Pattern> pattern{};
 
   size_t size() const { return shape.size(); }
   bool is_scalar() const { return shape.rank == 0; }
   bool is_unknown() const { return type == Type::unknown; }
-  std::span<const Id> ids() const { return is_scalar() ? std::span(&id, 1) : std::span(*elements); }
+  void require_all_elements() const {
+    if (pattern)
+      throw BadOperands(
+          "a sparse matrix of this size can only stand in a product with a vector, such as 2*A @ x");
+  }
+  std::span<const Id> ids() const {
+    require_all_elements();
+    return kept();
+  }
+  std::span<const Id> kept() const { return is_scalar() ? std::span(&id, 1) : std::span(*elements); }
   Id operator[](size_t i) const { return ids()[i]; }
   // A single row or column repeats.
   Id at(size_t row, size_t column) const {

@@ -75,6 +75,9 @@ Interval enclose(Op op, Interval a, Interval b, Interval c) {
     case Op::abs: return magnitude(a);
     case Op::min:
     case Op::max: return corners(op, a, b);
+    case Op::larger:
+      return {magnitude(a).lower > magnitude(b).upper ? 1.0 : 0.0,
+              magnitude(a).upper > magnitude(b).lower ? 1.0 : 0.0};
     case Op::cosh: return monotone(Op::cosh, magnitude(a));
     case Op::sqrt:
     case Op::log10:

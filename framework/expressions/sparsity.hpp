@@ -1,14 +1,10 @@
 // Which variables each assignment depends on.
 #pragma once
 
+#include "expressions/arrays.hpp"
 #include "expressions/program.hpp"
 
 namespace saltus::expressions {
-
-// Compressed rows, with the columns of each in ascending order.
-struct Pattern {
-  std::vector<int32_t> row_starts, columns;
-};
 
 // The entries of the Jacobian that can differ from zero in some mode. Row i is that of the target i. The
 // pattern is empty if it is too dense to be worth keeping.

@@ -38,6 +38,17 @@ double element_of(const saltus_matrix& m, size_t row, size_t column) {
   return found != last && *found == static_cast<int32_t>(column) ? m.values[found - m.column_indices] : 0;
 }
 
+Expression sparse_matrix(Graph& g, const saltus_matrix& m) {
+  const size_t count = m.row_starts[m.rows];
+  g.spend(count);
+  std::vector<Id> entries(count);
+  for (size_t k = 0; k < count; ++k) entries[k] = g.constant(m.values[k]);
+  Expression matrix = make_array(Shape::matrix(m.rows, m.columns), std::move(entries));
+  matrix.pattern = std::make_shared<const Pattern>(
+      Pattern{{m.row_starts, m.row_starts + m.rows + 1}, {m.column_indices, m.column_indices + count}});
+  return matrix;
+}
+
 // By its header, or else by its number.
 size_t column_named(const saltus_matrix& m, Tree name) {
   std::vector<std::string_view> names;
@@ -272,7 +283,7 @@ Expression Symbols::read_text(Tree text, const Context& context, Attempt& attemp
     }
     // A function's value may be one that its caller does not need.
     if (result.is_unknown() || attempt.names_infinity || !context.function.empty()) return result;
-    if (std::ranges::all_of(result.ids(), [&](Id id) { return std::isfinite(model_.graph[id].value); }))
+    if (std::ranges::all_of(result.kept(), [&](Id id) { return std::isfinite(model_.graph[id].value); }))
       return result;
     throw SyntaxError(0, "the value of " + quoted(excerpt(text->text)) + " is not a finite number");
   });
@@ -297,6 +308,8 @@ Expression Symbols::read_file(Tree map) {
   if (m == nullptr) return not_known();
   Attempt attempt;
   return placed(name != nullptr ? name : map, attempt, [&] {
+    if (name == nullptr && m->row_starts != nullptr && m->rows * m->columns > most_elements)
+      return sparse_matrix(g, *m);
     if (name == nullptr && m->rows > 1 && m->columns > 1)
       return generate(g, Shape::matrix(m->rows, m->columns),
                       [&](size_t i, size_t k) { return g.constant(element_of(*m, i, k)); });

@@ -178,7 +178,7 @@ class Reader {
             loop, "the model has more than " + std::to_string(most_repetitions) + " jumps with 'for'");
         continue;
       }
-      for (ptrdiff_t k = 0; k < range.count; ++k) {
+      for (ptrdiff_t k = 0; k < range.count && !document_.is_flooded(); ++k) {
         const Local index{range.name, {model_.graph.constant(static_cast<double>(range[k]))}};
         read_jump(part, from, &jump, {&part.component, {}, {index}});
       }

@@ -241,12 +241,18 @@ Expression Symbols::evaluate(Symbol& symbol, Attempt& attempt) {
     return placed(text, attempt, [&] { return model_.add_externals(guess.shape); });
   }
   Expression value = read(symbol.text, context_of(symbol), attempt);
+  if (symbol.kind == Kind::definition) return in_full(symbol.text, value);
   // A parameter that is set from outside may vary: that is how a component's inputs are wired.
-  const bool may_vary = symbol.kind == Kind::definition || symbol.is_set_from_outside;
-  if (may_vary || value.is_unknown() ||
+  if (symbol.is_set_from_outside || value.is_unknown() ||
       check_constant(symbol.text, value, "a parameter", "; put it under 'define'"))
     return value;
   return failure;
+}
+
+Expression Symbols::in_full(Tree text, const Expression& value) {
+  if (!value.pattern) return value;
+  document_.mistake(text, "a sparse matrix of this size can only be a parameter");
+  return {zero, Type::unknown};
 }
 
 void Symbols::complete(Attempt& attempt, const std::function<void()>& read) {
@@ -264,6 +270,7 @@ std::optional<Expression> Symbols::array(Tree text, const Context& context) {
   Attempt attempt;
   Expression value;
   complete(attempt, [&] { value = read(text, context, attempt); });
+  value = in_full(text, value);
   if (value.is_unknown()) return {};
   return value;
 }
@@ -314,7 +321,7 @@ std::optional<Expression> Symbols::target(Tree key, const Context& context) {
   Expression value;
   complete(attempt, [&] {
     attempt.is_target = true;
-    value = read_text(key, context, attempt);
+    value = in_full(key, read_text(key, context, attempt));
   });
   if (value.is_unknown()) return {};
   if (std::ranges::all_of(value.ids(), [&](Id id) { return model_.graph[id].op == Op::variable; }))

@@ -94,6 +94,8 @@ class Symbols {
   void resolve(std::span<Symbol* const> wanted);
   Expression evaluate(Symbol& symbol, Attempt& attempt);
   static Context context_of(const Symbol& symbol);
+  // Refuses a matrix that does not keep its zeros.
+  Expression in_full(Tree text, const Expression& value);
   // Repeats `read` until nothing is missing.
   void complete(Attempt& attempt, const std::function<void()>& read);
   bool check_constant(Tree text, const Expression& value, std::string_view owner, std::string_view advice);

@@ -190,7 +190,30 @@ def test_event_triggered(simulate):
     )
 
 
+def test_delayed_relay(simulate):
+    half_period = 0.5 + math.log(2 - math.exp(-0.5))
+    times = math.log(2) + 0.5 + half_period * np.arange(11)
+    assert simulate(MODELS / "control/delayed_relay.yaml").jump_times == approx(times, abs=1e-6)
+
+
 def test_dosing(simulate):
     hours, doses = np.loadtxt(MODELS / "data/doses.csv", delimiter=",", skiprows=1).T
     blood = doses @ (np.exp(-0.15 * (48 - hours)) - np.exp(-1.2 * (48 - hours))) * 1.2 / (1.2 - 0.15)
     assert final(simulate(MODELS / "biology/dosing.yaml"), "blood") == approx([blood], rel=1e-7)
+
+
+def test_neurons(simulate):
+    run = simulate(MODELS / "networks/neurons.yaml")
+    t, v, arrivals, spikes = 0, np.array([run.column(f"v[{i}]")[0] for i in range(20)]), [], []
+    while len(spikes) < 100:
+        spike = t + math.log((1.5 - v.max()) / 0.5)
+        event = min([spike] + [time for time, _ in arrivals])
+        t, v = event, 1.5 - (1.5 - v) * math.exp(t - event)
+        if event == spike:
+            spikes.append(t)
+            arrivals.append((t + 0.1, v.argmax()))
+            v[v.argmax()] = 0
+        else:
+            v -= 0.02 * (np.arange(20) != arrivals.pop(0)[1])
+    found = [float(jump["t"]) for jump in run.jumps if jump["name"].startswith("spike")]
+    assert found[:100] == approx(spikes, abs=1e-5)

@@ -8,6 +8,7 @@
 #include "expressions/enclosure.hpp"
 #include "expressions/parser.hpp"
 #include "expressions/series.hpp"
+#include "expressions/sparsity.hpp"
 
 namespace {
 
@@ -51,6 +52,9 @@ const std::array smooth{
     SMOOTH("tan(x) + tanh(y - x)", tan(x) + tanh(y - x)),
     SMOOTH("asin(x) - 2*acos(x/2) + atan(y)", asin(x) - 2.0 * acos(x / 2.0) + atan(y)),
     SMOOTH("sinh(x)/cosh(y)", sinh(x) / cosh(y)),
+    SMOOTH("log10(y) + log1p(x)*expm1(y)", log10(y) + log(1.0 + x) * (exp(y) - 1.0)),
+    SMOOTH("asinh(x) + acosh(y)*atanh(x)", asinh(x) + acosh(y) * atanh(x)),
+    SMOOTH("solve([[x, y], [2, x]], [1, y]) @ [1, 3]", (x - y * y + 3.0 * (x * y - 2.0)) / (x * x - 2.0 * y)),
     SMOOTH("y^1.7 + 2^x + y^x", pow(y, 1.7) + pow(2.0, x) + pow(y, x)),
     SMOOTH("atan2(x, y) + atan2(1, y)", atan(x / y) + atan(1.0 / y)),
     SMOOTH("if(s > 0, x*y, log(-y)) + if(s < 0, x, 2) + s*x/(2*s + 1)", x* y + 2.0 + x / 3.0)};
@@ -131,6 +135,14 @@ TEST_CASE_FIXTURE(Fixture, "equal expressions are one node") {
   CHECK(read("x*y + sin(x)") == read("sin(x) + y*x"));
   CHECK(read("1*x + 0 + (2 - 2)*y") == read("x"));
   CHECK(read("x < y") == read("y > x"));
+}
+
+TEST_CASE_FIXTURE(Fixture, "a pattern joins the modes, and leaves out what has no slope") {
+  const std::vector<Assignment> flows{
+      {2, read("y"), {0, 0}}, {0, read("y*t + hold(x, [0, 1], [2, 3])")}, {2, read("sin(x)*y"), {0, 1}}};
+  const Pattern pattern = jacobian_pattern(graph, flows, 3);
+  CHECK(pattern.row_starts == std::vector{0, 1, 1, 3});
+  CHECK(pattern.columns == std::vector{1, 0, 1});
 }
 
 TEST_CASE_FIXTURE(Fixture, "a very long sum needs no deep recursion") {

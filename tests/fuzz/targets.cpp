@@ -9,6 +9,7 @@
 #include "expressions/parser.hpp"
 #include "expressions/tape.hpp"
 #include "import/spaceex.hpp"
+#include "loader/loader.hpp"
 #include "model/formats/formats.hpp"
 #include "model/model.hpp"
 #include "model/table.hpp"
@@ -122,19 +123,48 @@ void expression(const std::string& bytes) {
     ex::Graph graph;
     ex::Expression lookup(std::string_view name, size_t offset) override {
       if (name == "x" || name == "y") return {graph.variable(name == "y")};
+      if (name == "v") return ex::make_array(ex::Shape::vector(2), {graph.variable(0), graph.variable(1)});
       if (name == "t") return {graph.input(ex::Op::time)};
       if (name == "u") return {.type = ex::Type::unknown};
       throw ex::SyntaxError(offset, "unknown name");
     }
   } scope;
   try {
-    std::vector roots{ex::parse(scope.graph, bytes, scope).id};
-    roots.push_back(ex::directional_derivatives(scope.graph, roots)[0]);
+    const ex::Expression value = ex::parse_array(scope.graph, bytes, scope);
+    require(value.ids().size() == value.size(), "an element for each place of the shape");
+    std::vector roots(value.ids().begin(), value.ids().end());
+    for (const ex::Id slope : ex::directional_derivatives(scope.graph, roots)) roots.push_back(slope);
     const double x[] = {0.5, -2};
-    double results[2];
-    ex::Tape(scope.graph, roots).run({.x = x, .t = 1, .dx = x, .dt = 1}, results);
+    std::vector<double> results(roots.size());
+    ex::Tape(scope.graph, roots).run({.x = x, .t = 1, .dx = x, .dt = 1}, results.data());
   } catch (const ex::SyntaxError& error) {
     require(error.offset <= bytes.size(), "a place is within its source");
+  }
+}
+
+// Loads a model of equations, and evaluates all its functions at the start.
+void equations(const std::string& bytes) {
+  Value document = parse_document(*text_of(bytes));
+  const std::string plain = to_yaml(document);
+  if (plain.find("file") != std::string::npos || plain.find("objective") != std::string::npos) return;
+  saltus::loader::Loader loader(
+      {.shipped_plugins_only = true, .quiet = true, .system = &saltus_plugin_entry});
+  const auto loaded = loader.load(std::move(document));
+  const saltus::engine::System& system = loaded->system();
+  const saltus::engine::Layout& layout = system.layout;
+  const std::vector<double>& x = system.initial_state;
+  const std::vector<int8_t> signs(layout.guards.size(), 1);
+  const saltus_point p{0, 0, x.data(), system.initial_modes.data(), signs.data()};
+  if (system.memory.begin != nullptr) system.check(system.memory.begin(system.self, &p));
+  std::vector<double> dx(x.size()), z(layout.guards.size()), y(layout.output_size());
+  system.flow(p, dx.data());
+  system.guards(p, z.data());
+  system.outputs(p, y.data());
+  system.derivatives.flow(system.self, &p, 1, x.data(), dx.data());
+  for (size_t k = 0; k < std::min<size_t>(layout.jumps.size(), 20); ++k) {
+    std::vector next = x;
+    std::vector modes = system.initial_modes;
+    if (system.in_jump_set(k, p)) system.jump(k, p, next.data(), modes.data());
   }
 }
 
@@ -153,10 +183,14 @@ void (*target)(const std::string&) = nullptr;
 }  // namespace
 
 extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
-  const std::map<std::string, decltype(target)> targets{
-      {"model", model},    {"table", table}, {"matrix_market", matrix_market},
-      {"libsvm", libsvm},  {"npy", npy},     {"expression", expression},
-      {"spaceex", spaceex}};
+  const std::map<std::string, decltype(target)> targets{{"model", model},
+                                                        {"table", table},
+                                                        {"matrix_market", matrix_market},
+                                                        {"libsvm", libsvm},
+                                                        {"npy", npy},
+                                                        {"expression", expression},
+                                                        {"spaceex", spaceex},
+                                                        {"equations", equations}};
   for (const auto& [name, function] : targets)
     if (*count > 1 && (*arguments)[1] == "--target=" + name) target = function;
   require(target != nullptr, "the first argument is --target=NAME, for a folder in tests/fuzz/inputs");
