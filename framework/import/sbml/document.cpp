@@ -5,6 +5,7 @@
 #include <sbml/extension/SBasePlugin.h>
 
 #include <algorithm>
+#include <array>
 #include <sstream>
 
 #include "model/text.hpp"
@@ -19,12 +20,25 @@ std::string redeclared(std::string text) {
   return text.replace(0, end, R"(<?xml version="1.0" encoding="UTF-8"?>)" + std::string(lines, '\n'));
 }
 
-// Mistakes in notes, annotations, units and diagrams change no equation.
+// The validation rules, as ranges of their numbers, whose breach changes no equation.
+constexpr std::array<std::pair<unsigned, unsigned>, 10> harmless_rules{{
+    {10311, 10313},  // the names of units
+    {10401, 10404},  // annotations
+    {10801, 10805},  // notes
+    {20217, 20221},  // the model's units
+    {20304, 20304},  // names in a function: libSBML takes rateOf for one, and MathPrinter checks the others
+    {20401, 20422},  // unit definitions
+    {20507, 20509},  // a compartment's units
+    {20605, 20608},  // a species' units
+    {20701, 20701},  // a parameter's units
+    {21003, 21006},  // a constraint's message
+}};
+
 bool matters(const SBMLError& error) {
   const unsigned id = error.getErrorId(), category = error.getCategory();
-  const bool is_in_remarks = (id >= MissingAnnotationNamespace && id <= MultipleAnnotations) ||
-                             (id >= NotesNotInXHTMLNamespace && id <= OnlyOneNotesElementAllowed);
-  return (error.isError() || error.isFatal()) && !is_in_remarks &&
+  const auto is_its_rule = [&](const auto& range) { return id >= range.first && id <= range.second; };
+  return (error.isError() || error.isFatal()) &&
+         std::none_of(harmless_rules.begin(), harmless_rules.end(), is_its_rule) &&
          category != LIBSBML_CAT_UNITS_CONSISTENCY && category != LIBSBML_CAT_SBO_CONSISTENCY &&
          error.getPackage() != "layout" && error.getPackage() != "render";
 }
@@ -37,7 +51,8 @@ std::string summary(const SBMLError& error) {
   const bool has_particulars = particulars != std::string::npos && particulars + 2 < message.size();
   std::istringstream words(has_particulars ? message.substr(particulars) : message.substr(0, reference));
   std::string text =
-      "invalid SBML (rule " + std::to_string(error.getErrorId()) + "): " + error.getShortMessage() + ".";
+      "invalid SBML (rule " + std::to_string(error.getErrorId()) + "): " + error.getShortMessage();
+  if (!text.ends_with('.')) text += '.';
   for (std::string word; words >> word;) text += " " + word;
   return text;
 }
@@ -52,12 +67,7 @@ Document::Document(model::Source source) : source_(std::make_shared<const model:
   throw_errors();
   if (document_->getModel() == nullptr) throw model::InputError(place(1), "the document holds no model");
   check_packages();
-  document_->getErrorLog()->clearLog();
-  for (const SBMLErrorCategory_t unneeded :
-       {LIBSBML_CAT_UNITS_CONSISTENCY, LIBSBML_CAT_SBO_CONSISTENCY, LIBSBML_CAT_MODELING_PRACTICE})
-    document_->setConsistencyChecks(unneeded, false);
-  document_->checkConsistency();
-  throw_errors();
+  validate();
   if (document_->isPackageEnabled("comp")) flatten();
 }
 
@@ -70,6 +80,20 @@ void Document::check_packages() const {
     if (package == "fbc" || (document_->getLevel() > 2 && document_->getPackageRequired(plugin.getURI())))
       throw model::InputError(place(document_->getLine()),
                               "the SBML package '" + package + "' is not supported");
+  }
+}
+
+// libSBML stops at the first kind of check that fails, even harmlessly, so it then starts again without that.
+void Document::validate() {
+  for (const SBMLErrorCategory_t unneeded :
+       {LIBSBML_CAT_UNITS_CONSISTENCY, LIBSBML_CAT_SBO_CONSISTENCY, LIBSBML_CAT_MODELING_PRACTICE})
+    document_->setConsistencyChecks(unneeded, false);
+  for (const SBMLErrorCategory_t passed : {LIBSBML_CAT_IDENTIFIER_CONSISTENCY,
+                                           LIBSBML_CAT_GENERAL_CONSISTENCY, LIBSBML_CAT_MATHML_CONSISTENCY}) {
+    document_->getErrorLog()->clearLog();
+    if (document_->checkConsistency() == 0) return;
+    throw_errors();
+    document_->setConsistencyChecks(passed, false);
   }
 }
 

@@ -28,6 +28,7 @@ class Document {
   std::string about(const SBase& element, const std::string& why) const;
   void throw_errors() const;
   void check_packages() const;
+  void validate();
   void flatten();
 
   std::shared_ptr<const model::Source> source_;

@@ -158,6 +158,8 @@ bool Quantities::is_not_finite(const Symbol& symbol) {
   const Math& math = symbol.role == Symbol::Role::assigned ? symbol.rule : symbol.initial;
   if (!math) return entry->second = symbol.value && !std::isfinite(*symbol.value);
   return entry->second = contains(math.node, [&](const ASTNode& node) {
+           if (node.getType() == AST_DIVIDE && node.getNumChildren() == 2 && node.getChild(1)->isNumber())
+             return node.getChild(1)->getValue() == 0;
            return node.getType() == AST_NAME
                       ? is_not_finite(symbols_.find(node.getName(), *math.owner, math.reaction))
                       : node.isReal() && !std::isfinite(node.getReal());
