@@ -5,6 +5,51 @@
 #include "engine/run.hpp"
 
 namespace saltus::engine {
+namespace {
+
+// Flows in a row that may end with no jump and no time to show for it.
+constexpr int most_empty_flows = 10000;
+
+}  // namespace
+
+Termination Run::alternate() {
+  Flow::End end{.at_limit = true};
+  for (int empty_flows = 0;;) {
+    const int64_t j = state_.j;
+    if (const Ending ending = instant(end)) return *ending;
+    if (state_.t.high >= settings_.horizon.time) return Termination::time_limit;
+    if (!system_.in_flow_set(state_.point())) return Termination::blocked;
+
+    const bool empty = state_.j == j && end.duration <= tolerance::cancellation * state_.elapsed();
+    empty_flows = empty ? empty_flows + 1 : 0;
+    if (empty_flows > most_empty_flows)
+      throw Halt{Termination::solver_failure,
+                 "the flow changes branch without end, and no sliding motion holds it"};
+    invariants_.check_weights();
+    guards_.end_instant();
+
+    end = flow_.run(schedule_.next(), zeno_.zoom(), std::exchange(familiar_, true), *this);
+    scales_.flowed(end.duration);
+    flowed_ += end.duration;
+    if (end.duration > 0) {
+      loop_.reset();
+      continuations_ = 0;
+    }
+  }
+}
+
+bool Run::lets_pass(std::span<const Crossing> crossings, const saltus_point& p) {
+  for (const Crossing& c : crossings) guards_.cross(c);
+  enabled_.trigger(crossings);
+  enabled_.confirm(p);
+  // A guard that has only reached zero has a side that only an instant can find.
+  const bool stops =
+      std::any_of(crossings.begin(), crossings.end(), [](const Crossing& c) { return c.to == 0; }) ||
+      enabled_.due(p) || !system_.in_flow_set(p) || enabled_.at_target(p) ||
+      (constrained_.is_constrained() && (!active_set_.all_apply(p) || active_set_.due_across(p)));
+  if (!stops) guards_.end_instant();
+  return !stops;
+}
 
 template <class Body>
 void Run::contain(Body body) {
@@ -22,69 +67,45 @@ void Run::contain(Body body) {
   }
 }
 
+void Run::begin() {
+  const saltus_point p = state_.point();
+  if (system_.memory.begin != nullptr) system_.check(system_.memory.begin(system_.self, &p));
+  begun_ = true;
+  signs_.reread(system_.layout.automata.empty() ? GuardSigns::Cause::reset : GuardSigns::Cause::new_modes);
+  schedule_.ask(system_, p.t, state_.triggered);
+}
+
+void Run::conclude() {
+  if (outcome_.termination != Termination::converged || system_.target.explain == nullptr) return;
+  const saltus_point p = state_.point();
+  int met = 1;
+  const char* reason = "";
+  system_.check(system_.target.explain(system_.self, &p, &met, &reason));
+  outcome_.reason = reason;
+  if (met == 0) outcome_.termination = Termination::stalled;
+}
+
 Outcome Run::to_the_end() {
-  contain([&] { sides_.read_initial(); });
-  contain([&] { audience_.started(); });
+  contain([&] { begin(); });
+  contain([&] { observers_.started(); });
   if (!failed_) contain([&] { outcome_.termination = alternate(); });
-  if (outcome_.termination == Termination::converged && system_.target.explain != nullptr) contain([&] {
-    const saltus_point p = state_.point();
-    int met = 1;
-    const char* reason = "";
-    system_.check(system_.target.explain(system_.self, &p, &met, &reason));
-    outcome_.reason = reason;
-    if (met == 0) outcome_.termination = Termination::stalled;
-  });
-  contain([&] { audience_.ended(); });
+  const bool at_target = outcome_.termination == Termination::converged;
+  contain([&] { conclude(); });
+  contain([&] { observers_.ended(); });
   outcome_.outputs.assign(system_.layout.output_size(), not_a_number);
-  contain([&] { field_.sliding.outputs(state_.point(), outcome_.outputs.data()); });
+  contain([&] { constrained_.outputs(state_.point(), outcome_.outputs.data()); });
+  if (begun_ && system_.memory.end != nullptr)
+    contain([&] { system_.check(system_.memory.end(system_.self)); });
   outcome_.t = state_.t.high;
   outcome_.j = state_.j;
   outcome_.modes = state_.modes;
-  outcome_.state.assign(state_.x.data(), state_.x.data() + system_.initial_state.size());
-  if (!outcome_.zeno && outcome_.termination != Termination::converged) outcome_.zeno = returns_.foreseen();
+  outcome_.state.assign(state_.x.data(), state_.x.data() + evaluator_.visible);
+  if (!outcome_.zeno && !at_target) outcome_.zeno = zeno_.foreseen();
+  if (!outcome_.switch_accumulation && !at_target) outcome_.switch_accumulation = zeno_.foreseen(true);
   if (outcome_.reason.empty()) outcome_.reason = flow_.advice();
-  const solvers::Effort effort = flow_.effort();
-  outcome_.statistics = {effort.steps,    effort.rejected, field_.flow_evaluations, field_.guard_evaluations,
-                         effort.implicit, 0, 0, field_.seconds()};
+  outcome_.warnings = warnings_.all();
+  outcome_.statistics = flow_.statistics();
   return std::move(outcome_);
-}
-
-Termination Run::alternate() {
-  Flow::End end;
-  end.at_limit = true;
-  for (int stalls = 0;;) {
-    const int64_t j = state_.j;
-    if (const Ending ending = instant(end)) return *ending;
-    if (state_.t.high >= settings_.horizon.time) return Termination::time_limit;
-    if (!agenda_.can_flow(state_.point())) return Termination::blocked;
-    const bool stalled = state_.j == j && end.duration <= 1e-12 * (state_.t - Time{settings_.horizon.start});
-    stalls = stalled ? stalls + 1 : 0;
-    if (stalls > 10000)
-      throw Halt{Termination::solver_failure,
-                 "the flow changes branch without end, and no sliding motion holds it"};
-    sides_.leave();
-    end = flow_.run(schedule_.next(), returns_.zoom(), std::exchange(familiar_, true), *this);
-    flowed_ += end.duration;
-    if (end.duration > 0) {
-      loop_.reset();
-      continuations_ = 0;
-    }
-  }
-}
-
-bool Run::lets_pass(std::span<const Crossing> crossings, const saltus_point& p) {
-  sides_.cross(crossings);
-  agenda_.trigger(crossings);
-  agenda_.confirm(p);
-  // A guard that has only reached zero may be going through.
-  for (const Crossing& c : crossings)
-    if (c.to == 0) state_.signs[c.guard] = static_cast<int8_t>(-c.from);
-  const bool stops =
-      agenda_.due(p) || !agenda_.can_flow(p) || agenda_.at_target(p) ||
-      (field_.sliding.active() && (!continuation_.all_apply(p) || continuation_.due_across(p)));
-  for (const Crossing& c : crossings) state_.signs[c.guard] = c.to;
-  if (!stops) sides_.leave();
-  return !stops;
 }
 
 Outcome run(const System& system, const Settings& settings, std::span<Observer* const> observers) {

@@ -25,8 +25,8 @@ enum class Termination {
 };
 
 constexpr std::string_view name(Termination termination) {
-  constexpr std::array names{"time_limit",     "jump_limit",   "stopped",    "converged",
-                             "zeno",           "instant_loop", "blocked",    "diverged",
+  constexpr std::array names{"time_limit",     "jump_limit",   "stopped",     "converged",
+                             "zeno",           "instant_loop", "blocked",     "diverged",
                              "solver_failure", "timeout",      "interrupted", "stalled"};
   return names.at(static_cast<size_t>(termination));
 }

@@ -1,60 +1,134 @@
 #include "engine/run.hpp"
 
 namespace saltus::engine {
+namespace {
+
+// At the limit of an accumulation a guard is on its surface to within this many of its last excursions.
+constexpr double last_excursions = 4;
+
+}  // namespace
 
 Run::Ending Run::record(const Crossing& crossing, double duration, bool& continued) {
   const size_t guard = crossing.guard;
-  if (taken_.empty() && !system_.layout.guards[guard].is_switch) return std::nullopt;
-  Surface& surface = state_.surfaces[guard];
-  surface.rebounds =
-      !taken_.empty() && surface.on() && crossing.from != 0 && state_.signs[guard] == crossing.from;
-  const Returns::Trend trend = returns_.visit(guard, duration, taken_);
+  if (taken_.empty() && !system_.layout.guards[guard].is_branch()) return std::nullopt;
+  if (!taken_.empty()) error_control_.vouch_for(guard);
+  const ZenoDetector::Trend trend = zeno_.visit(guard, duration, taken_);
   Ending ending;
-  if (trend == Returns::Trend::endless) {
-    outcome_.zeno = returns_.foreseen();
+  if (trend == ZenoDetector::Trend::endless) {
+    outcome_.zeno = zeno_.foreseen();
     outcome_.reason = "the jumps accumulate too slowly to be followed to their limit";
     ending = Termination::zeno;
-  } else if (trend == Returns::Trend::unresolved) {
+  } else if (trend == ZenoDetector::Trend::unresolved && !guards_.is_held(guard)) {
     continued = true;
     if (taken_.empty())
-      sides_.settle(guard);
+      hold_at_the_limit(guard);
     else
       ending = pile_up(guard);
+  } else if (settings_.zeno == ZenoPolicy::carry_on && !taken_.empty() && guards_.is_on_surface(guard) &&
+             guards_.is_tangent(guard) && !guards_.rebounds(guard) && guards_.side(guard) == -crossing.from) {
+    // A plastic impact on an edge is not due again, so it would sink.
+    for (const Taken& taken : std::vector(taken_))
+      if (system_.layout.jumps[taken.jump].trigger != SALTUS_WHEN && come_to_rest({&taken.jump, 1}))
+        continued = true;
   }
-  surface.peak = 0;
+  guards_.forget_peak(guard);
   return ending;
+}
+
+Zeno Run::diagnose(std::optional<size_t> guard, bool chatters) const {
+  for (const size_t i : guard ? std::span(&*guard, 1) : guards_.arrivals())
+    if (!zeno_.jumps_at(i).empty())
+      if (std::optional<Zeno> zeno = zeno_.reached(i, guard && !chatters)) return std::move(*zeno);
+  Zeno zeno{chatters ? Zeno::Kind::chattering : Zeno::Kind::instant_loop, state_.t.high, 0};
+  zeno.state.assign(state_.x.data(), state_.x.data() + evaluator_.visible);
+  loop_.describe(zeno, chatters ? 2 : 1);
+  return zeno;
+}
+
+bool Run::come_to_rest(std::span<const size_t> jumps) {
+  bool rests = false;
+  for (const size_t jump : jumps) {
+    std::optional<Constraint> contact = active_set_.mutes(jump) ? std::nullopt : continuation_.contact(jump);
+    if (!contact) continue;
+    const size_t guard = contact->guard;
+    if (!active_set_.add(std::move(*contact))) continue;
+    zeno_.forget(guard);
+    rests = true;
+  }
+  if (rests) look_ahead(true);
+  return rests;
+}
+
+// Takes the switches that accumulate with this guard to be on their surfaces, and sees whether those hold.
+bool Run::hold_at_the_limit(size_t guard) {
+  if (!guards_.is_on_surface(guard)) return false;
+  const std::optional<Zeno> limit =
+      zeno_.jumps_at(guard).empty() ? zeno_.reached(guard, false) : std::nullopt;
+  const std::vector<size_t> together = zeno_.accumulating_with(guard);
+  const GuardStates before = guards_;
+  for (const size_t i : together)
+    guards_.land(i, guards_.value(i), last_excursions * std::max(guards_.peak(i), std::abs(guards_.value(i))),
+                 true);
+  look_ahead(true);
+  if (std::none_of(together.begin(), together.end(), [&](size_t i) { return guards_.is_held(i); })) {
+    guards_ = before;
+    signs_.carried.clear();
+    look_ahead(true);
+    return false;
+  }
+  if (!outcome_.switch_accumulation) outcome_.switch_accumulation = limit;
+  if (outcome_.switch_accumulation) outcome_.switch_accumulation->continued = true;
+  for (const size_t i : together) zeno_.forget(i);
+  return true;
+}
+
+// Jumps that have shrunk to nothing leave the flow to itself: it leaves the surface, or its own switches hold
+// it.
+bool Run::pass_the_limit(size_t guard) {
+  const std::span<const Taken> jumps = zeno_.jumps_at(guard);
+  const double z = guards_.value(guard);
+  if (!guards_.has_value(guard) || std::abs(z) > tolerance::negligible * zeno_.highest_excursion(guard) ||
+      !std::all_of(jumps.begin(), jumps.end(),
+                   [&](const Taken& taken) { return continuation_.has_vanished(taken.jump); }))
+    return false;
+  guards_.land(guard, z, last_excursions * std::max(guards_.peak(guard), std::abs(z)), true);
+  if (system_.layout.guards[guard].is_branch() && hold_at_the_limit(guard)) return true;
+  look_ahead(true);
+  return guards_.side(guard) != 0 && !guards_.is_tangent(guard);
 }
 
 Run::Ending Run::pile_up(std::optional<size_t> guard) {
   const std::optional<size_t> last = loop_.recent(0), previous = loop_.recent(1);
-  std::optional<Constraint> slide = last && previous ? continuation_.chatter(*previous, *last) : std::nullopt;
-  const std::vector<size_t> guards =
-      guard ? std::vector{*guard} : std::vector(sides_.located().begin(), sides_.located().end());
-  std::optional<Zeno> zeno;
-  for (const size_t i : guards)
-    if (!zeno) zeno = returns_.reached(i, guard && !slide);
-  if (!zeno) {
-    zeno = Zeno{slide ? Zeno::Kind::chattering : Zeno::Kind::instant_loop, state_.t.high, 0};
-    zeno->state = state_.x;
-    loop_.describe(*zeno, slide ? 2 : 1);
-  }
-  const bool is_loop = zeno->kind == Zeno::Kind::instant_loop;
+  const auto chatter = [&](bool second_order) {
+    return last && previous ? continuation_.chatter(*previous, *last, second_order) : std::nullopt;
+  };
+  std::optional<Constraint> slide = chatter(false);
+  Zeno zeno = diagnose(guard, slide.has_value());
+  const bool accumulates = zeno.kind == Zeno::Kind::accumulation,
+             is_loop = zeno.kind == Zeno::Kind::instant_loop;
 
-  // Where the gaps shrink to nothing in two modes, more than one surface is involved.
-  if (zeno->kind == Zeno::Kind::accumulation && sides_.located().size() > 1) slide.reset();
   bool carried_on = false;
-  if (settings_.zeno == ZenoPolicy::carry_on && ++continuations_ <= 8 + 2 * field_.guard_count) {
-    carried_on = slide.has_value();
-    if (slide) continuation_.slide(std::move(*slide));
-    for (const size_t i : guards) {
-      // Several impacts may share an instant; only the guard's own acts on it.
-      for (const Taken& taken : guard ? returns_.jumps_at(i) : std::span<const Taken>{})
-        carried_on = carried_on || continuation_.rest(i, taken.jump);
-      if (!carried_on && last && (guard || state_.signs[i] == 0)) carried_on = continuation_.rest(i, *last);
-      returns_.forget(i);
+  if (settings_.zeno == ZenoPolicy::carry_on && ++continuations_ <= 8 + 2 * guards_.size()) {
+    std::vector<size_t> jumps;
+    if (guard) {
+      for (const Taken& taken : zeno_.jumps_at(*guard)) jumps.push_back(taken.jump);
+      if (const std::optional<size_t> impact = active_set_.last_impact(*guard)) jumps.push_back(*impact);
+    } else {
+      Zeno round;
+      loop_.describe(round, 1);
+      jumps = round.cycle;
+    }
+    carried_on = !slide && come_to_rest(jumps);
+    if (!carried_on && !slide && accumulates) slide = chatter(true);
+    if (slide) {
+      zeno_.forget(slide->guard);
+      carried_on = active_set_.add(std::move(*slide));
+      look_ahead(true);
+    } else if (!carried_on && accumulates && guard) {
+      carried_on = pass_the_limit(*guard);
     }
   }
-  zeno->continued = carried_on;
+  zeno.continued = carried_on;
   if (!carried_on || !outcome_.zeno) outcome_.zeno = std::move(zeno);
   if (carried_on) {
     loop_.reset();
@@ -62,8 +136,9 @@ Run::Ending Run::pile_up(std::optional<size_t> guard) {
   }
   if (settings_.zeno == ZenoPolicy::carry_on)
     outcome_.reason =
-        "it cannot continue: these jumps are neither an impact that comes to rest nor two modes that "
-        "chatter on one surface";
+        "it cannot continue: these jumps are not impacts that come to rest, nor two modes that chatter on "
+        "one "
+        "surface, and they do not die away and leave the flow free";
   else if (is_loop && !loop_.repeats())
     outcome_.reason = "jumps were still due after 100000 at one instant";
   return is_loop ? Termination::instant_loop : Termination::zeno;

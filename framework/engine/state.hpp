@@ -1,20 +1,15 @@
 // Where a run is: the point of the hybrid arc, and how it lies to each guard's surface.
 #pragma once
 
-#include <cmath>
-
+#include "engine/events/guard_states.hpp"
 #include "engine/outcome.hpp"
 #include "engine/settings.hpp"
 #include "engine/system.hpp"
+#include "engine/tolerances.hpp"
 
 namespace saltus::engine {
 
-inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
-// The value of a guard that does not apply in the current mode.
-inline constexpr double inactive = 1;
-
-inline int8_t sign_of(double value) { return static_cast<int8_t>(value > 0 ? 1 : value < 0 ? -1 : 0); }
+using tolerance::epsilon;
 
 // A compensated sum of flow times: it does not drift, and differences are exact however late they are.
 struct Time {
@@ -35,53 +30,69 @@ struct Halt {
   std::string reason;
 };
 
-// A guard is on its surface from the moment it is found at zero until it leaves a band as wide as its
-// rounding. Within the band its value says nothing, and its sign is the side that it is heading for.
-struct Surface {
-  static constexpr double left = -1;         // the band of a guard that is not on its surface
-  static constexpr double pinned = forever;  // and of one that a constraint holds there
-
-  double band = left;
-  double noise = 0;             // the guard's rounding error, where it has been measured
-  double peak = 0;              // its greatest size since it last stopped a flow
-  double rate = 0;              // at which it is leaving, where that has been computed
-  double noise_on_arrival = 0;  // as `noise`, before the jumps at its last crossing
-  bool rebounds = false;        // a jump has just turned it back
-  bool tangent = false;         // it leaves at no speed
-
-  bool on() const { return band >= 0; }
-  void land(double value) {
-    band = noise + 2 * std::abs(value);
-    rebounds = false;
-  }
-};
-
 struct State {
   State(const System& system, double start)
-      : t{start},
+      : start{start},
+        t{start},
         x(system.initial_state),
         modes(system.initial_modes),
-        z(system.layout.guards.size() + 1, 1),
-        signs(z.size(), 1),
-        surfaces(z.size()),
+        guards(system.layout.guards.size()),
         triggered(system.layout.jumps.size()) {
     if (x.empty()) x.push_back(0);  // solvers need something to step
   }
 
   saltus_point point() const { return point(t.high, x.data()); }
   saltus_point point(double time, const double* at) const {
-    return {time, j, at, modes.data(), signs.data(), triggered.data()};
+    return {time, j, at, modes.data(), guards.signs().data(), triggered.data()};
   }
+  double elapsed() const { return t - start; }
 
+  const Time start;
   Time t;
   int64_t j = 0;
   std::vector<double> x;
   std::vector<int32_t> modes;
-  // One entry for each guard, then one for the margin by which the constraints hold.
-  std::vector<double> z;
-  std::vector<int8_t> signs;  // just after this instant
-  std::vector<Surface> surfaces;
+  GuardStates guards;
   std::vector<uint8_t> triggered;
+};
+
+// A point that owns its arrays, so that it can be changed and tried.
+struct Trial {
+  explicit Trial(const State& state) : x(state.x), modes(state.modes), signs(state.guards.size()) {}
+
+  Trial& operator=(const saltus_point& p) {
+    source_ = p;
+    std::copy_n(p.x, x.size(), x.begin());
+    std::copy_n(p.modes, modes.size(), modes.begin());
+    std::copy_n(p.signs, signs.size(), signs.begin());
+    t = p.t;
+    return *this;
+  }
+  saltus_point point() const {
+    return {t, source_.j, x.data(), modes.data(), signs.data(), source_.triggered};
+  }
+
+  double t = 0;
+  std::vector<double> x;
+  std::vector<int32_t> modes;
+  std::vector<int8_t> signs;
+
+ private:
+  saltus_point source_{};
+};
+
+// Sentences for Outcome::warnings.
+class Warnings {
+ public:
+  void add(std::string sentence) {
+    constexpr size_t most = 20;
+    if (all_.size() < most && std::find(all_.begin(), all_.end(), sentence) == all_.end())
+      all_.push_back(std::move(sentence));
+  }
+  const std::vector<std::string>& all() const { return all_; }
+
+ private:
+  std::vector<std::string> all_;
 };
 
 }  // namespace saltus::engine

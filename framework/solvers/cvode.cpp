@@ -1,9 +1,6 @@
 // CVODE: Adams with fixed-point iteration while the flow is not stiff, BDF with Newton's method while it is.
 // Its root-finder ends a step at each change of sign that the step's ends show; the engine looks between
 // them.
-#include <sunlinsol/sunlinsol_dense.h>
-#include <sunlinsol/sunlinsol_spgmr.h>
-#include <sunmatrix/sunmatrix_dense.h>
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
 #include <algorithm>
@@ -11,7 +8,7 @@
 #include <utility>
 
 #include "solvers/estimates.hpp"
-#include "solvers/sundials.hpp"
+#include "solvers/newton_matrix.hpp"
 
 namespace saltus::solvers {
 namespace {
@@ -21,37 +18,77 @@ using sundials::data;
 using sundials::own;
 using sundials::Owned;
 
-// Past this many states Newton's systems are solved by GMRES, with no matrix.
-constexpr size_t largest_dense = 200;
+// CVODE overflows if it is told to go much further.
+constexpr double furthest = 1e300;
 
-class Cvode final : public Stepper {
+const char* message(int code) {
+  switch (code) {
+    case CV_TOO_MUCH_WORK: return "CVODE used up its steps before it could return";
+    case CV_TOO_MUCH_ACC: return "CVODE cannot meet the tolerances in double precision; loosen solver.rtol";
+    case CV_ERR_FAILURE:
+      return "the step has shrunk to nothing and still fails CVODE's error test: the flow is singular or "
+             "discontinuous here";
+    case CV_CONV_FAILURE:
+      return "the step has shrunk to nothing and CVODE's corrector still does not converge: the flow is "
+             "singular or discontinuous here";
+    case CV_LINIT_FAIL: return "CVODE could not start its linear solver";
+    case CV_LSETUP_FAIL: return "CVODE could not factorise Newton's matrix";
+    case CV_LSOLVE_FAIL: return "CVODE could not solve with Newton's matrix";
+    case CV_RHSFUNC_FAIL: return "the flow failed inside CVODE";
+    case CV_FIRST_RHSFUNC_ERR: return "the flow is not defined where CVODE starts";
+    case CV_REPTD_RHSFUNC_ERR: return "the flow is not defined at any step that CVODE tried";
+    case CV_UNREC_RHSFUNC_ERR: return "the flow is not defined at a point that CVODE had already accepted";
+    case CV_RTFUNC_FAIL: return "the guards failed inside CVODE's root-finder";
+    case CV_NLS_INIT_FAIL: return "CVODE could not start its nonlinear solver";
+    case CV_NLS_SETUP_FAIL: return "CVODE could not set up its nonlinear solver";
+    case CV_NLS_FAIL: return "CVODE's nonlinear solver failed";
+    case CV_ILL_INPUT:
+      return "CVODE refused its input: an error weight is not positive, or a guard stays at zero";
+    case CV_TOO_CLOSE: return "the time left is too short for CVODE to start";
+    default: return "CVODE failed with a code that it does not document for a step";
+  }
+}
+
+class Cvode final : public Stepper, CvodeUser {
  public:
-  explicit Cvode(Ode& ode) : ode_(ode), estimates_(ode), f_(ode.size) {}
+  Cvode(Ode& ode, const Tolerance& tolerance, bool always_stiff)
+      : ode_(ode),
+        tolerance_(tolerance),
+        estimates_(ode, tolerance),
+        f_(ode.size),
+        found_(ode.guard_count),
+        always_stiff_(always_stiff),
+        stiff_(always_stiff) {}
 
-  void start(double tau, const double* x, double limit, Tolerance tolerance) override {
+  void start(double tau, const double* x) override {
     std::copy_n(x, ode_.size, data(y_.get()));
     from = to = tau;
-    limit_ = limit;
-    tolerance_ = tolerance;
     running_ = false;
   }
 
-  Status step() override {
-    if (running_ && !at_root_ && ++unchecked_steps_ >= patience_) reconsider_method();
-    if (!running_ && !restart()) return Status::undefined;
+  Status step(double limit) override {
+    limit = std::min(limit, furthest);
+    if (running_ && !always_stiff_ && !at_root_ && ++unchecked_steps_ >= patience_) reconsider_method();
+    if (!running_ && !restart(limit)) return Status::undefined;
+    if (stop_ != limit) check(CVodeSetStopTime(memory(), limit), "CVodeSetStopTime");
+    stop_ = limit;
     met_undefined_ = false;
     double reached = to;
-    const int code = CVode(memory(), std::min(limit_, 1e300), y_.get(), &reached, CV_ONE_STEP);
-    if (exception_) std::rethrow_exception(std::exchange(exception_, nullptr));
-    if (code == CV_MEM_FAIL) throw std::bad_alloc();
-    const bool sliver = !at_root_ && code == CV_SUCCESS && collapsed(to, reached - to);
-    if (code < 0 || sliver)
-      return met_undefined_ || undefined_before_ ? Status::undefined : Status::collapsed;
+    code_ = CVode(memory(), limit, y_.get(), &reached, CV_ONE_STEP);
+    if (exception) std::rethrow_exception(std::exchange(exception, nullptr));
+    if (code_ == CV_MEM_FAIL) throw std::bad_alloc();
+    const bool sliver = !at_root_ && code_ == CV_SUCCESS && collapsed(to, reached - to);
+    if (code_ < 0 || sliver) return met_undefined_ || undefined_before_ ? Status::undefined : Status::stuck;
     undefined_before_ = met_undefined_;
-    at_root_ = code == CV_ROOT_RETURN;
+    at_root_ = code_ == CV_ROOT_RETURN;
+    if (at_root_) note_roots();
     from = std::exchange(to, reached);
+    scale_ = std::max(scale_.value_or(0), to - from);
     return Status::ok;
   }
+
+  Roots roots() const override { return at_root_ ? Roots{found_.data(), root_width_} : Roots{}; }
+  const char* obstacle() const override { return code_ < 0 ? message(code_) : Stepper::obstacle(); }
 
   const double* end() const override { return data(y_.get()); }
 
@@ -76,7 +113,15 @@ class Cvode final : public Stepper {
  private:
   void* memory() const { return (stiff_ ? bdf_ : adams_).get(); }
 
-  bool restart() {
+  void note_roots() {
+    double reached = 0, step = 0;
+    check(CVodeGetRootInfo(memory(), found_.data()), "CVodeGetRootInfo");
+    check(CVodeGetCurrentTime(memory(), &reached), "CVodeGetCurrentTime");
+    check(CVodeGetCurrentStep(memory(), &step), "CVodeGetCurrentStep");
+    root_width_ = 100 * epsilon * (reached + step);  // as in cvRootfind
+  }
+
+  bool restart(double limit) {
     const double* x = data(y_.get());
     ode_.flow(to, x, f_.data());
     if (!all_finite(f_.data(), ode_.size)) return false;
@@ -84,8 +129,9 @@ class Cvode final : public Stepper {
     if (memory() == nullptr) stiff_ ? create_bdf() : create_adams();
     counting_ = memory();
     check(CVodeReInit(memory(), to, y_.get()), "CVodeReInit");
-    check(CVodeSetStopTime(memory(), std::min(limit_, 1e300)), "CVodeSetStopTime");
-    const double first = estimates_.first_step(to, x, f_.data(), limit_ - to, tolerance_, 1);
+    stop_.reset();
+    if (!scale_) scale_ = estimates_.time_scale(to, x, f_.data(), limit);
+    const double first = estimates_.first_step(to, x, f_.data(), limit, *scale_, 1);
     check(CVodeSetInitStep(memory(), std::max(first, 16 * epsilon * to)), "CVodeSetInitStep");
     at_root_ = undefined_before_ = false;
     return running_ = true;
@@ -94,10 +140,9 @@ class Cvode final : public Stepper {
   // Adams cannot step far past 1 / radius, and BDF is only worth its cost if it does.
   void reconsider_method() {
     unchecked_steps_ = 0;
-    const double radius = estimates_.spectral_radius(to, data(y_.get()), tolerance_),
-                 reach = (to - from) * radius;
+    const double radius = estimates_.spectral_radius(to, data(y_.get())), reach = (to - from) * radius;
     // At high orders Adams is held back sooner, which shows as a state that is far slower than the radius.
-    const bool slow = estimates_.pace(data(y_.get()), tolerance_) < 1e-3 * radius;
+    const bool slow = estimates_.pace(data(y_.get())) < 1e-3 * radius;
     const bool misfit = stiff_ ? reach < 0.5 : reach > (slow ? 0.02 : 0.25);
     misfits_ = misfit ? misfits_ + 1 : 0;
     if (misfits_ < (stiff_ ? 6 : 2)) return;
@@ -111,9 +156,9 @@ class Cvode final : public Stepper {
     auto memory = own(CVodeCreate(method, context_.get()));
     sundials::silence(memory.get());
     check(CVodeInit(memory.get(), flow, to, y_.get()), "CVodeInit");
-    check(CVodeSetUserData(memory.get(), this), "CVodeSetUserData");
+    check(CVodeSetUserData(memory.get(), static_cast<CvodeUser*>(this)), "CVodeSetUserData");
     check(CVodeWFtolerances(memory.get(), weights), "CVodeWFtolerances");
-    check(CVodeRootInit(memory.get(), static_cast<int>(ode_.guard_count), roots), "CVodeRootInit");
+    check(CVodeRootInit(memory.get(), static_cast<int>(ode_.guard_count), root_functions), "CVodeRootInit");
     // Enough retries for a step to shrink through every scale before it counts as collapsed.
     check(CVodeSetMaxErrTestFails(memory.get(), 60), "CVodeSetMaxErrTestFails");
     check(CVodeSetMaxConvFails(memory.get(), 60), "CVodeSetMaxConvFails");
@@ -130,49 +175,13 @@ class Cvode final : public Stepper {
 
   void create_bdf() {
     bdf_ = create(CV_BDF);
-    if (ode_.size <= largest_dense) {
-      const auto n = static_cast<sunindextype>(ode_.size);
-      matrix_ = own(SUNDenseMatrix(n, n, context_.get()));
-      linear_ = own(SUNLinSol_Dense(y_.get(), matrix_.get(), context_.get()));
-    } else {
-      linear_ = own(SUNLinSol_SPGMR(y_.get(), SUN_PREC_NONE, 20, context_.get()));
-    }
-    check(CVodeSetLinearSolver(bdf_.get(), linear_.get(), matrix_.get()), "CVodeSetLinearSolver");
-    if (matrix_)
-      check(CVodeSetJacFn(bdf_.get(), jacobian), "CVodeSetJacFn");
-    else
-      check(CVodeSetJacTimes(bdf_.get(), nullptr, jacobian_times), "CVodeSetJacTimes");
+    newton = &matrix_.emplace(ode_, tolerance_, bdf_.get(), y_.get(), context_.get());
   }
 
-  // Exact if it can be; a difference stands in where the exact one is missing or infinite, as at sqrt(0).
-  void differentiate(double tau, N_Vector y, N_Vector fy, const double* v, double* product,
-                     N_Vector scratch) {
-    const size_t n = ode_.size;
-    const double* x = data(y);
-    if (ode_.has_jacobian()) {
-      ode_.jacobian_product(tau, x, v, product);
-      if (all_finite(product, n)) return;
-    }
-    double size = 1e-300;
-    for (size_t i = 0; i < n; ++i)
-      size = std::max(size, std::abs(v[i]) / (std::abs(x[i]) + tolerance_.atol / tolerance_.rtol));
-    const double delta = std::sqrt(epsilon) / size;
-    for (size_t i = 0; i < n; ++i) data(scratch)[i] = x[i] + delta * v[i];
-    ode_.flow(tau, data(scratch), product);
-    for (size_t i = 0; i < n; ++i) product[i] = (product[i] - data(fy)[i]) / delta;
-    if (!all_finite(product, n)) std::fill_n(product, n, 0);
-  }
-
-  // Exceptions must not unwind through C.
   template <class Body>
   static int callback(void* user, Body body) {
-    auto& self = *static_cast<Cvode*>(user);
-    try {
-      return body(self);
-    } catch (...) {
-      self.exception_ = std::current_exception();
-      return -1;
-    }
+    auto& self = static_cast<Cvode&>(*static_cast<CvodeUser*>(user));
+    return self.contain([&] { return body(self); });
   }
 
   static int flow(double tau, N_Vector y, N_Vector dy, void* user) {
@@ -186,64 +195,50 @@ class Cvode final : public Stepper {
 
   // One pass, where CVODE's own takes four.
   static int weights(N_Vector y, N_Vector weights, void* user) {
-    const auto& self = *static_cast<Cvode*>(user);
+    const auto& self = static_cast<Cvode&>(*static_cast<CvodeUser*>(user));
     const double* x = data(y);
     double* w = data(weights);
-    for (size_t i = 0; i < self.ode_.size; ++i)
-      w[i] = 1 / (self.tolerance_.atol + self.tolerance_.rtol * std::abs(x[i]));
+    for (size_t i = 0; i < self.ode_.size; ++i) w[i] = 1 / self.tolerance_.of(i, std::abs(x[i]));
     return 0;
   }
 
-  static int roots(double tau, N_Vector y, double* z, void* user) {
+  static int root_functions(double tau, N_Vector y, double* z, void* user) {
     return callback(user, [&](Cvode& self) {
       self.ode_.roots(tau, data(y), z);
       return 0;
     });
   }
 
-  static int jacobian(double tau, N_Vector y, N_Vector fy, SUNMatrix matrix, void* user, N_Vector unit,
-                      N_Vector scratch, N_Vector /*unused*/) {
-    return callback(user, [&](Cvode& self) {
-      N_VConst(0, unit);
-      for (size_t i = 0; i < self.ode_.size; ++i) {
-        data(unit)[i] = 1;
-        self.differentiate(tau, y, fy, data(unit), SM_COLUMN_D(matrix, i), scratch);
-        data(unit)[i] = 0;
-      }
-      return 0;
-    });
-  }
-
-  static int jacobian_times(N_Vector v, N_Vector product, double tau, N_Vector y, N_Vector fy, void* user,
-                            N_Vector scratch) {
-    return callback(user, [&](Cvode& self) {
-      self.differentiate(tau, y, fy, data(v), data(product), scratch);
-      return 0;
-    });
-  }
-
   Ode& ode_;
+  const Tolerance& tolerance_;
   Estimates estimates_;
   std::vector<double> f_;
+  std::vector<int> found_;
   Owned<SUNContext> context_ = sundials::make_context();
   Owned<N_Vector> y_ = sundials::make_vector(ode_.size, context_.get());
   Owned<N_Vector> between_ = sundials::make_vector(ode_.size, context_.get());
   Owned<SUNNonlinearSolver> fixed_point_;
-  Owned<SUNMatrix> matrix_;
-  Owned<SUNLinearSolver> linear_;
+  std::optional<NewtonMatrix> matrix_;
   Owned<void*> adams_, bdf_;
 
-  double limit_ = 0;
-  Tolerance tolerance_{};
-  bool running_ = false, stiff_ = false, at_root_ = false, met_undefined_ = false, undefined_before_ = false;
+  std::optional<double> stop_, scale_;
+  double root_width_ = 0;
+  int code_ = CV_SUCCESS;
+  bool always_stiff_, stiff_;
+  bool running_ = false, at_root_ = false, met_undefined_ = false, undefined_before_ = false;
   int unchecked_steps_ = 0, patience_ = 40, misfits_ = 0;
   void* counting_ = nullptr;
   Effort earlier_;
-  std::exception_ptr exception_;
 };
 
 }  // namespace
 
-std::unique_ptr<Stepper> make_cvode(Ode& ode) { return std::make_unique<Cvode>(ode); }
+std::unique_ptr<Stepper> make_cvode(Ode& ode, const Tolerance& tolerance) {
+  return std::make_unique<Cvode>(ode, tolerance, false);
+}
+
+std::unique_ptr<Stepper> make_bdf(Ode& ode, const Tolerance& tolerance) {
+  return std::make_unique<Cvode>(ode, tolerance, true);
+}
 
 }  // namespace saltus::solvers

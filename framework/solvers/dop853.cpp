@@ -33,29 +33,32 @@ SALTUS_VECTORISED void combine(const double* base, double h, const double* stage
 
 class Dop853 final : public Stepper {
  public:
-  explicit Dop853(Ode& ode)
-      : ode_(ode), estimates_(ode), stride_((ode.size + lane - 1) / lane * lane), storage_(24 * stride_) {}
+  Dop853(Ode& ode, const Tolerance& tolerance)
+      : ode_(ode),
+        tolerance_(tolerance),
+        estimates_(ode, tolerance),
+        stride_((ode.size + lane - 1) / lane * lane),
+        storage_(24 * stride_) {}
 
-  void start(double tau, const double* x, double limit, Tolerance tolerance) override {
+  void start(double tau, const double* x) override {
     std::copy_n(x, ode_.size, x1_);
     from = to = tau;
-    limit_ = limit;
-    tolerance_ = tolerance;
     steps_in_flow_ = 0;
   }
 
-  Status step() override {
+  Status step(double limit) override {
     std::swap(x0_, x1_);
     if (steps_in_flow_ > 0)
       std::copy_n(stage(12), stride_, stage(0));
-    else if (!restart())
+    else if (!restart(limit))
       return Status::undefined;
     // Only a flow that outlasts its first step lengthens the next one's, which so stays near their length.
     if (steps_in_flow_ == 1) opening_ = next_opening_;
+    if (collapsed(to, next_)) return Status::stuck;
     for (double most_growth = 6;; most_growth = 1) {
-      const bool last = to + 1.01 * next_ >= limit_;
-      h_ = last ? limit_ - to : next_;
-      const double error = attempt(last ? limit_ : to + h_);
+      const bool last = to + 1.01 * next_ >= limit;
+      h_ = last ? limit - to : next_;
+      const double error = attempt(last ? limit : to + h_);
       const double proposal = h_ * (std::isnan(error) ? 0.25 : std::clamp(growth(error), 0.2, most_growth));
       if (error <= 1) {
         // A step cut short by the limit says nothing against a longer one.
@@ -64,14 +67,14 @@ class Dop853 final : public Stepper {
           next_opening_ = error > 1e-6 ? std::min(next_, 1.5 * h_) : next_;
           opening_ = std::min(next_opening_, opening_);
         }
-        from = std::exchange(to, last ? limit_ : to + h_);
+        from = std::exchange(to, last ? limit : to + h_);
         has_dense_ = false;
         ++effort_.steps;
         return Status::ok;
       }
       ++effort_.rejected;
       next_ = proposal;
-      if (collapsed(to, next_)) return std::isnan(error) ? Status::undefined : Status::collapsed;
+      if (collapsed(to, next_)) return std::isnan(error) ? Status::undefined : Status::stuck;
     }
   }
 
@@ -99,10 +102,12 @@ class Dop853 final : public Stepper {
   // With the usual factor of 0.9, rejected steps cost more than the longer ones save.
   static double growth(double error) { return 0.7 / std::sqrt(std::sqrt(std::sqrt(error))); }
 
-  bool restart() {
+  bool restart(double limit) {
     ode_.flow(to, x0_, stage(0));
     if (!all_finite(stage(0), ode_.size)) return false;
-    if (opening_ == 0) opening_ = estimates_.first_step(to, x0_, stage(0), limit_ - to, tolerance_, 8);
+    if (opening_ == 0)
+      opening_ =
+          estimates_.first_step(to, x0_, stage(0), limit, estimates_.time_scale(to, x0_, stage(0), limit), 8);
     next_ = std::max(opening_, 16 * epsilon * to);
     return true;
   }
@@ -122,8 +127,7 @@ class Dop853 final : public Stepper {
     combine<dop853::error3>(nullptr, h_, stages_, stride_, spare_);
     double fifth = 0, third = 0;
     for (size_t i = 0; i < ode_.size; ++i) {
-      const double weight =
-          1 / (tolerance_.atol + tolerance_.rtol * std::max(std::abs(x1_[i]), std::abs(x0_[i])));
+      const double weight = 1 / tolerance_.of(i, std::max(std::abs(x1_[i]), std::abs(x0_[i])));
       fifth += (trial_[i] * weight) * (trial_[i] * weight);
       third += (spare_[i] * weight) * (spare_[i] * weight);
     }
@@ -146,14 +150,14 @@ class Dop853 final : public Stepper {
   }
 
   Ode& ode_;
+  const Tolerance& tolerance_;
   Estimates estimates_;
   size_t stride_;
   std::vector<double> storage_;
   double* stages_ = storage_.data();
   double *dense_ = stage(16), *x0_ = stage(20), *x1_ = stage(21), *trial_ = stage(22), *spare_ = stage(23);
 
-  double limit_ = 0, h_ = 0, next_ = 0, opening_ = 0, next_opening_ = 0;
-  Tolerance tolerance_{};
+  double h_ = 0, next_ = 0, opening_ = 0, next_opening_ = 0;
   uint64_t steps_in_flow_ = 0;
   bool has_dense_ = false;
   Effort effort_;
@@ -161,6 +165,8 @@ class Dop853 final : public Stepper {
 
 }  // namespace
 
-std::unique_ptr<Stepper> make_dop853(Ode& ode) { return std::make_unique<Dop853>(ode); }
+std::unique_ptr<Stepper> make_dop853(Ode& ode, const Tolerance& tolerance) {
+  return std::make_unique<Dop853>(ode, tolerance);
+}
 
 }  // namespace saltus::solvers

@@ -1,4 +1,5 @@
-// Owners of SUNDIALS objects. What differs between SUNDIALS 6 and 7 is confined to this header and its source.
+// Owners of SUNDIALS objects. What differs between SUNDIALS 6 and 7 is confined to this header and its
+// source.
 #pragma once
 
 #include <cvode/cvode.h>

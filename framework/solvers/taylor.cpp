@@ -19,31 +19,30 @@ size_t order_for(double rtol) {
 
 class Taylor final : public Stepper {
  public:
-  Taylor(Ode& ode, double rtol)
+  Taylor(Ode& ode, const Tolerance& tolerance)
       : ode_(ode),
-        order_(order_for(rtol)),
+        tolerance_(tolerance),
+        order_(order_for(tolerance.rtol)),
         series_((ode.size + ode.guard_count) * (order_ + 1)),
         x_(ode.size),
         f_(ode.size),
         trial_(ode.size),
         slope_(ode.size) {}
 
-  void start(double tau, const double* x, double limit, Tolerance tolerance) override {
+  void start(double tau, const double* x) override {
     std::copy_n(x, ode_.size, x_.begin());
     from = to = tau;
-    limit_ = limit;
-    tolerance_ = tolerance;
     delegated_ = false;
   }
 
-  Status step() override {
-    if (!delegated_ && !advance()) {
-      if (!fallback_) fallback_ = make_dop853(ode_);
-      fallback_->start(to, x_.data(), limit_, tolerance_);
+  Status step(double limit) override {
+    if (!delegated_ && !advance(limit)) {
+      if (!fallback_) fallback_ = make_dop853(ode_, tolerance_);
+      fallback_->start(to, x_.data());
       delegated_ = true;
     }
     if (!delegated_) return Status::ok;
-    const Status status = fallback_->step();
+    const Status status = fallback_->step(limit);
     from = fallback_->from;
     to = fallback_->to;
     return status;
@@ -72,12 +71,15 @@ class Taylor final : public Stepper {
  private:
   double* row(size_t i) { return series_.data() + i * (order_ + 1); }
 
-  bool advance() {
-    if (unit_ == 0) unit_ = std::isfinite(limit_) ? (limit_ - to) / 64 : 1;
+  bool advance(double limit) {
+    if (unit_ == 0) {
+      ode_.flow(to, x_.data(), f_.data());
+      unit_ = Estimates(ode_, tolerance_).time_scale(to, x_.data(), f_.data(), limit);
+    }
     double s = expand();
     if (!(s > 0) || s * unit_ < 1e-10 * to) return false;
     const double planned = s * unit_;
-    double end = std::min(to + planned, limit_);
+    double end = std::min(to + planned, limit);
     rescale((end - to) / unit_);
     for (int halvings = 0; !(guards_converge() && follows_flow(end)); ++halvings) {
       const double middle = to + (end - to) / 2;
@@ -88,7 +90,7 @@ class Taylor final : public Stepper {
     std::swap(x_, trial_);
     // Where nothing limits the step, it stays near the length of the flows, which keeps roots well
     // conditioned.
-    unit_ = truncated_ && end == limit_ ? planned : to > 0 || truncated_ ? end - to : unit_;
+    unit_ = truncated_ && end == limit ? planned : to > 0 || truncated_ ? end - to : unit_;
     from = std::exchange(to, end);
     ++steps_;
     return true;
@@ -102,7 +104,7 @@ class Taylor final : public Stepper {
       if (!ode_.expand(to, x_.data(), unit, order_, series_.data(), row(ode_.size))) break;
       double last = 0, before = 0, defined = 0;
       for (size_t i = 0; i < ode_.size; ++i) {
-        const double weight = 1 / (tolerance_.atol + tolerance_.rtol * std::abs(x_[i]));
+        const double weight = 1 / tolerance_.of(i, std::abs(x_[i]));
         last = std::max(last, std::abs(row(i)[order_]) * weight);
         before = std::max(before, std::abs(row(i)[order_ - 1]) * weight);
       }
@@ -158,24 +160,26 @@ class Taylor final : public Stepper {
     for (size_t i = 0; i < ode_.size; ++i) {
       const double slope = slope_[i];
       const double size = std::max({std::abs(x_[i]), std::abs(trial_[i]), std::abs(slope)});
-      const double allowed = 100 * (tolerance_.atol + std::max(tolerance_.rtol, 1e-14) * size);
+      const double allowed = 100 * (tolerance_.atol[i] + std::max(tolerance_.rtol, 1e-14) * size);
       if (!(std::abs(slope - (end - to) * f_[i]) <= allowed)) return false;
     }
     return true;
   }
 
   Ode& ode_;
+  const Tolerance& tolerance_;
   size_t order_;
   std::vector<double> series_, x_, f_, trial_, slope_;
   std::unique_ptr<Stepper> fallback_;
-  double limit_ = 0, unit_ = 0;
-  Tolerance tolerance_{};
+  double unit_ = 0;
   bool delegated_ = false, truncated_ = false;
   uint64_t steps_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Stepper> make_taylor(Ode& ode, double rtol) { return std::make_unique<Taylor>(ode, rtol); }
+std::unique_ptr<Stepper> make_taylor(Ode& ode, const Tolerance& tolerance) {
+  return std::make_unique<Taylor>(ode, tolerance);
+}
 
 }  // namespace saltus::solvers

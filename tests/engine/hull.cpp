@@ -1,5 +1,5 @@
 // The bounds on polynomials, against polynomials made from their roots.
-#include "engine/hull.hpp"
+#include "engine/events/hull.hpp"
 
 #include <doctest/doctest.h>
 

@@ -325,6 +325,8 @@ typedef struct saltus_memory {
   /* When a SALTUS_AT jump next comes, beside its declared times. *pending arrives as 0. It is asked after
    * `begin` and after each `take`, and the jump comes at once if the time is not in the future. */
   int (*next_time)(void* self, size_t jump, int* pending, double* t);
+  /* The run is over, however it ended. Nothing more is evaluated until the next `begin`. */
+  int (*end)(void* self);
 } saltus_memory;
 
 /* Guarantees: conditions on the parameters, and the claims about a run that follow from them. */

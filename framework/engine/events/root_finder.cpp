@@ -1,0 +1,110 @@
+#include "engine/events/root_finder.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "solvers/polynomial.hpp"
+
+namespace saltus::engine {
+
+RootFinder::RootFinder(OdeAdapter& ode, const State& state) : ode_(ode), guards_(state.guards) {
+  for (End* end : {&near, &far, &spare_}) *end = {0, guards_.values(), state.x};
+}
+
+const std::vector<double>& RootFinder::state_at(solvers::Stepper& step, End& end) {
+  if (end.has_x) return end.x;
+  if (end.tau == step.to)
+    std::copy_n(step.end(), end.x.size(), end.x.begin());
+  else
+    step.interpolate(end.tau, end.x.data());
+  end.has_x = true;
+  return end.x;
+}
+
+// The guard whose chord reaches zero first.
+std::optional<size_t> RootFinder::leader() const {
+  std::optional<size_t> first;
+  double earliest = forever;
+  for (size_t i = 0; i < guards_.size(); ++i) {
+    if (!guards_.is_past(i, far.z[i])) continue;
+    const double before = std::max(guards_.clearance(i, near.z[i]), 0.0),
+                 after = guards_.clearance(i, far.z[i]);
+    const double share = after == 0 ? 1 : before / (before - after);
+    if (share < earliest) {
+      earliest = share;
+      first = i;
+    }
+  }
+  return first;
+}
+
+// Inverse quadratic interpolation where it falls inside, else the chord. Ratios alone, so no scale
+// underflows.
+double RootFinder::interpolate(size_t guard) const {
+  const double a = guards_.clearance(guard, near.z[guard]), b = guards_.clearance(guard, far.z[guard]);
+  const double c = guards_.clearance(guard, spare_.z[guard]), width = far.tau - near.tau;
+  const double share = a / (a - b);
+  const double curved =
+      share * (c / (c - b)) * width + (a / (a - c)) * (b / (b - c)) * (spare_.tau - near.tau);
+  return near.tau + (curved >= 0 && curved <= width ? curved : share * width);
+}
+
+// The guard's polynomial costs far less than the state and the guard, and has the same root.
+double RootFinder::polynomial_root(const solvers::Stepper& step, size_t guard, double guess) const {
+  const auto [coefficients, order] = step.guards();
+  const double* c = coefficients + guard * (order + 1);
+  std::array<double, solvers::highest_order + 1> slope;
+  slope[order] = 0;
+  for (size_t k = 1; k <= order; ++k) slope[k - 1] = static_cast<double>(k) * c[k];
+  const double length = step.to - step.from;
+  double s = (guess - step.from) / length;
+  for (int iteration = 0; iteration < 8; ++iteration) {
+    const double move = solvers::evaluate(c, order, s) / solvers::evaluate(slope.data(), order, s);
+    s -= move;
+    if (move * move < epsilon * s * s) break;  // so the next would be lost in rounding
+  }
+  const double root = step.from + s * length;
+  return root >= near.tau && root <= far.tau ? root : guess;
+}
+
+void RootFinder::close(solvers::Stepper& step, double a, const double* za, double b, const double* zb,
+                       bool only_undefined) {
+  const size_t count = guards_.size();
+  near.tau = a;
+  far.tau = b;
+  spare_.tau = not_a_number;
+  near.has_x = far.has_x = false;
+  std::copy_n(za, count, near.z.begin());
+  std::copy_n(zb, count, far.z.begin());
+  floor_ = epsilon * (b - a);
+  double last = b, move = forever, earlier_move = forever;
+  for (bool first = true; far.tau - near.tau > 2 * resolution(); first = false) {
+    const double middle = near.tau + (far.tau - near.tau) / 2;
+    const std::optional<size_t> guard = only_undefined ? std::nullopt : leader();
+    double trial = middle;
+    if (guard && guards_.clearance(*guard, far.z[*guard]) == 0) {
+      // An exact zero is the root, unless the guard has been zero for a while.
+      if (zb[*guard] != 0 || (far.tau == b && !first)) return;
+      if (first) trial = b - tolerance::negligible * (b - a);
+    } else if (guard && first && b == step.to && step.roots().found != nullptr) {
+      // The solver has found this root, and all that is left is to take its bracket to the last bit.
+      trial = std::max(b - step.roots().width, middle);
+    } else if (guard) {
+      trial = interpolate(*guard);
+      if (first && !guards_.is_held(*guard) && step.guards().coefficients != nullptr)
+        trial = polynomial_root(step, *guard, trial);
+    }
+    trial = std::clamp(trial, near.tau + epsilon * std::max(near.tau, floor_), far.tau - resolution());
+    if (!(std::abs(trial - last) < earlier_move / 2)) trial = middle;
+    earlier_move = std::exchange(move, std::abs(trial - last));
+    last = spare_.tau = trial;
+    spare_.has_x = false;
+    ode_.watch(trial, state_at(step, spare_).data(), spare_.z.data());
+    bool past = false;
+    for (size_t i = 0; i < count && !past; ++i)
+      past = std::isnan(spare_.z[i]) || (!only_undefined && guards_.is_past(i, spare_.z[i]));
+    std::swap(spare_, past ? far : near);
+  }
+}
+
+}  // namespace saltus::engine
