@@ -143,6 +143,39 @@ struct Verification {
   double t = not_a_number;
 };
 
+struct Derivative : engine::Derivative {
+  std::string key;  // its path in the model
+};
+
+struct Bifurcation {
+  enum class Kind { fold, period_doubling, torus, grazing };
+  Kind kind = Kind::fold;
+  double value = 0;  // of the key that is followed
+};
+
+// An orbit, followed as a key of the model changes.
+struct Branch {
+  struct Point {
+    double value = 0, period = 0, modulus = 0;  // the last is that of the largest multiplier
+    bool stable = false;
+    std::vector<double> state;
+  };
+  std::string key;
+  std::vector<Point> points;
+  std::vector<Bifurcation> bifurcations;
+  std::string reason;  // why it ends within the range, if it does
+};
+
+struct Orbit {
+  std::string section;
+  double period = 0;
+  int64_t jumps = 0;
+  std::vector<double> state;
+  std::vector<std::vector<double>> multipliers;  // each is its real and its imaginary part
+  bool stable = false;
+  std::optional<Branch> branch;
+};
+
 struct Findings {
   Zeno zeno;
   InterJump inter_jump;
@@ -151,6 +184,8 @@ struct Findings {
   std::optional<Certificate> certificate;
   std::optional<Switches> switches;  // a stored result may lack them
   std::optional<Verification> verification;
+  std::vector<Derivative> derivatives;
+  std::optional<Orbit> orbit;
 
   const Zeno* switch_accumulation() const {
     return switches && switches->accumulation ? &*switches->accumulation : nullptr;
@@ -164,6 +199,9 @@ constexpr auto names(Claim::Kind /*any*/) { return std::array{"at_most", "at_lea
 constexpr auto names(engine::Zeno::Law /*any*/) { return std::array{"none", "geometric", "power"}; }
 constexpr auto names(Verification::Cause /*any*/) {
   return std::array{"none", "graze", "order", "horizon", "chaos", "drift", "sudden", "unfinished"};
+}
+constexpr auto names(Bifurcation::Kind /*any*/) {
+  return std::array{"fold", "period_doubling", "torus", "grazing"};
 }
 constexpr auto names(Verdict /*any*/) {
   return std::array{"zeno", "chattering", "instant_loop", "excluded", "not_observed"};

@@ -12,6 +12,13 @@ constexpr int most_empty_flows = 10000;
 
 }  // namespace
 
+Run::Run(const System& system, const Settings& settings, std::span<Observer* const> observers,
+         std::span<const Variation> variations)
+    : system_(system), settings_(settings), observers_(system, ode_, constrained_, state_, observers) {
+  if (!variations.empty())
+    observers_.add(sensitivities_.emplace(system, settings, variations, constrained_, state_));
+}
+
 Termination Run::alternate() {
   Flow::End end{.at_limit = true};
   for (int empty_flows = 0;;) {
@@ -25,8 +32,7 @@ Termination Run::alternate() {
     if (empty_flows > most_empty_flows)
       throw Halt{Termination::solver_failure,
                  "the flow changes branch without end, and no sliding motion holds it"};
-    invariants_.check_weights();
-    guards_.end_instant();
+    depart();
 
     end = flow_.run(schedule_.next(), zeno_.zoom(), std::exchange(familiar_, true), *this);
     scales_.flowed(end.duration);
@@ -36,6 +42,23 @@ Termination Run::alternate() {
       continuations_ = 0;
     }
   }
+}
+
+void Run::depart() {
+  invariants_.check_weights();
+  guards_.end_instant();
+  if (!sensitivities_) return;
+  sensitivities_->note_accumulations(outcome_);
+  sensitivities_->departed();
+}
+
+void Run::differentiate() {
+  if (!sensitivities_) return;
+  sensitivities_->note_accumulations(outcome_);
+  const Termination end = outcome_.termination;
+  if (end >= Termination::zeno && end != Termination::blocked && end != Termination::stalled)
+    sensitivities_->give_up("the run ends as " + std::string(name(end)));
+  outcome_.derivatives = sensitivities_->finish();
 }
 
 bool Run::lets_pass(std::span<const Crossing> crossings, const saltus_point& p) {
@@ -73,6 +96,7 @@ void Run::begin() {
   begun_ = true;
   signs_.reread(system_.layout.automata.empty() ? GuardSigns::Cause::reset : GuardSigns::Cause::new_modes);
   schedule_.ask(system_, p.t, state_.triggered);
+  if (sensitivities_) sensitivities_->begin();
 }
 
 void Run::conclude() {
@@ -94,6 +118,7 @@ Outcome Run::to_the_end() {
   contain([&] { observers_.ended(); });
   outcome_.outputs.assign(system_.layout.output_size(), not_a_number);
   contain([&] { constrained_.outputs(state_.point(), outcome_.outputs.data()); });
+  differentiate();
   if (begun_ && system_.memory.end != nullptr)
     contain([&] { system_.check(system_.memory.end(system_.self)); });
   outcome_.t = state_.t.high;
@@ -108,8 +133,9 @@ Outcome Run::to_the_end() {
   return std::move(outcome_);
 }
 
-Outcome run(const System& system, const Settings& settings, std::span<Observer* const> observers) {
-  return Run(system, settings, observers).to_the_end();
+Outcome run(const System& system, const Settings& settings, std::span<Observer* const> observers,
+            std::span<const Variation> variations) {
+  return Run(system, settings, observers, variations).to_the_end();
 }
 
 }  // namespace saltus::engine

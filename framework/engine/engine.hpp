@@ -9,13 +9,13 @@
 
 #include "engine/observer.hpp"
 #include "engine/outcome.hpp"
-#include "engine/settings.hpp"
-#include "engine/system.hpp"
+#include "engine/variation.hpp"
 
 namespace saltus::engine {
 
 // Every way in which the system or the solver can fail is an Outcome, not an exception. The same arguments
-// give the same numbers, whatever the observers are. Method::taylor needs system.series.
-Outcome run(const System& system, const Settings& settings, std::span<Observer* const> observers = {});
+// give the same numbers, whatever the observers and the variations are. Method::taylor needs system.series.
+Outcome run(const System& system, const Settings& settings, std::span<Observer* const> observers = {},
+            std::span<const Variation> variations = {});
 
 }  // namespace saltus::engine

@@ -17,7 +17,9 @@ Run::Ending Run::instant(const Flow::End& end) {
   taken_.clear();
   jumps_ = 0;
   after_free_flow_ = end.duration > 0 && !constrained_.is_constrained();
+  if (sensitivities_) sensitivities_->arrived(end.crossings);
   if (const Ending ending = arrive(end)) return ending;
+  if (sensitivities_) sensitivities_->ready();
   switches_.update(true);
   if (const Ending ending = jump_while_due()) return ending;
   bool continued = false;
@@ -192,6 +194,7 @@ InstantLoopDetector::Verdict Run::take(size_t k) {
   if (!jump.silent) observers_.jumping(before.point(), remembers || constrained_.is_constrained());
   apply_jump_map(k, before);
   if (!jump.silent) ++state_.j;
+  if (sensitivities_) sensitivities_->taken(k, signs_.here(before.point()));
 
   const bool modes_changed = state_.modes != before.modes,
              moved = modes_changed || remembers || state_.x != before.x;

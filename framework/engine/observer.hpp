@@ -49,7 +49,8 @@ struct SwitchEvent {
   int8_t from, to;  // -1, 1, or 0 for held on the surface
 };
 
-// An exception from an observer leaves the engine's `run`; a PluginFailure ends the run as `solver_failure`.
+// An exception from an observer leaves the engine's `run`; a PluginFailure ends the run as `solver_failure`,
+// and a Halt ends it as that says.
 class Observer {
  public:
   virtual ~Observer() = default;

@@ -14,10 +14,12 @@ class ObserverList final : Arc {
                std::span<Observer* const> observers)
       : ode_(ode),
         state_(state),
-        observers_(observers),
+        observers_(observers.begin(), observers.end()),
         current_(system, flow),
         other_(system, flow),
         x_(state.x.size()) {}
+
+  void add(Observer& observer) { observers_.push_back(&observer); }
 
   void started() { tell(&Observer::started, current_.show(state_.point())); }
   void ended() { tell(&Observer::ended, current_.show(state_.point())); }
@@ -86,7 +88,7 @@ class ObserverList final : Arc {
 
   OdeAdapter& ode_;
   const State& state_;
-  std::span<Observer* const> observers_;
+  std::vector<Observer*> observers_;
   Shown current_, other_;
   std::vector<double> x_;
   solvers::Stepper* step_ = nullptr;

@@ -56,6 +56,13 @@ struct Statistics {
   double seconds = 0;
 };
 
+// Of the end of a run, including the shift of its time.
+struct Derivative {
+  double t = not_a_number;
+  std::vector<double> state, outputs;
+  std::string reason;  // if not empty: why there is no derivative, and every number is NaN
+};
+
 struct Outcome {
   Termination termination = Termination::time_limit;
   std::string reason;  // a sentence, where the termination's name does not say it all
@@ -68,6 +75,7 @@ struct Outcome {
   std::optional<Zeno> switch_accumulation;
   std::vector<std::string> warnings;  // sentences, each said once
   Statistics statistics;
+  std::vector<Derivative> derivatives;  // one for each Variation
 };
 
 }  // namespace saltus::engine

@@ -65,13 +65,13 @@ bool Run::hold_at_the_limit(size_t guard) {
   const std::optional<Zeno> limit =
       zeno_.jumps_at(guard).empty() ? zeno_.reached(guard, false) : std::nullopt;
   const std::vector<size_t> together = zeno_.accumulating_with(guard);
-  const GuardStates before = guards_;
+  GuardStates::Checkpoint checkpoint = guards_.checkpoint();
   for (const size_t i : together)
     guards_.land(i, guards_.value(i), last_excursions * std::max(guards_.peak(i), std::abs(guards_.value(i))),
                  true);
   look_ahead(true);
   if (std::none_of(together.begin(), together.end(), [&](size_t i) { return guards_.is_held(i); })) {
-    guards_ = before;
+    guards_.roll_back(std::move(checkpoint));
     signs_.carried.clear();
     look_ahead(true);
     return false;
@@ -137,8 +137,7 @@ Run::Ending Run::pile_up(std::optional<size_t> guard) {
   if (settings_.zeno == ZenoPolicy::carry_on)
     outcome_.reason =
         "it cannot continue: these jumps are not impacts that come to rest, nor two modes that chatter on "
-        "one "
-        "surface, and they do not die away and leave the flow free";
+        "one surface, and they do not die away and leave the flow free";
   else if (is_loop && !loop_.repeats())
     outcome_.reason = "jumps were still due after 100000 at one instant";
   return is_loop ? Termination::instant_loop : Termination::zeno;

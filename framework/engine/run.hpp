@@ -4,14 +4,15 @@
 #include "engine/events/enabled_jumps.hpp"
 #include "engine/events/schedule.hpp"
 #include "engine/flow/flow.hpp"
+#include "engine/sensitivity/sensitivities.hpp"
 #include "engine/zeno/instant_loop_detector.hpp"
 
 namespace saltus::engine {
 
 class Run final : Flow::CrossingHandler {
  public:
-  Run(const System& system, const Settings& settings, std::span<Observer* const> observers)
-      : system_(system), settings_(settings), observers_(system, ode_, constrained_, state_, observers) {}
+  Run(const System& system, const Settings& settings, std::span<Observer* const> observers,
+      std::span<const Variation> variations);
 
   Outcome to_the_end();
 
@@ -27,6 +28,8 @@ class Run final : Flow::CrossingHandler {
   void contain(Body body);
   void begin();
   void conclude();
+  void depart();
+  void differentiate();
 
   // instant.cpp: all that happens between two flows.
 
@@ -79,6 +82,7 @@ class Run final : Flow::CrossingHandler {
   InstantLoopDetector loop_{evaluator_, state_};
   Invariants invariants_{evaluator_, constrained_, state_};
   OdeAdapter ode_{evaluator_, constrained_, lie_, state_};
+  std::optional<Sensitivities> sensitivities_;
   ObserverList observers_;
   SwitchLog switches_{system_.layout, constrained_, state_, observers_};
   ErrorControl error_control_{evaluator_, scales_, settings_.solver, state_, warnings_};

@@ -22,6 +22,7 @@ struct System {
   saltus_system functions{};
   // Extensions; a function that the plugin lacks is null.
   saltus_derivatives derivatives{};
+  saltus_variation variation{};
   saltus_series series{};
   saltus_enclosure enclosure{};
   saltus_pulses pulses{};

@@ -1,47 +1,44 @@
 #include "expressions/derivative.hpp"
 
 namespace saltus::expressions {
-namespace {
 
-// The tangent of an operation, from those of its operands.
-Id tangent(Graph& g, Id id, const std::vector<Id>& tangents) {
-  const Node node = g[id];
-  const auto [a, b, c] = node.in;
+Id tangent(Graph& g, const Node& node, Id id, std::array<Id, 3> changes) {
+  const Id a = node.in[0], b = node.in[1];
   if (is_locally_constant(node.op)) return zero;
-  const Id da = tangents[a], db = tangents[b];
+  const auto [da, db, dc] = changes;
   switch (node.op) {
     case Op::negate:
     case Op::add:
     case Op::subtract: return g.make(node.op, da, db);
     case Op::snap: return da;
-    case Op::select: return g.make(Op::select, a, db, tangents[c]);
+    case Op::select: return g.make(Op::select, a, db, dc);
     case Op::min: return g.make(Op::select, g.make(Op::less_equal, a, b), da, db);
     case Op::max: return g.make(Op::select, g.make(Op::less_equal, b, a), da, db);
     default: break;
   }
   Id total = zero;
   for (size_t i = 0; i < arity(node.op); ++i)
-    if (const Id change = tangents[node.in[i]]; change != zero)
-      total = g.make(Op::add, total, g.make(Op::chain, slope(g, id, i), change));
+    if (changes[i] != zero)
+      total = g.make(Op::add, total, g.make(Op::chain, slope(g, node, id, i), changes[i]));
   return total;
 }
-
-}  // namespace
 
 std::vector<Id> derivatives(Graph& graph, std::span<const Id> roots, const Seed& seed) {
   std::vector<Id> tangents(graph.size(), zero), result;
   Walk walk(graph);
   for (const Id root : roots) {
     walk.from(root, [&](Id id) {
-      tangents[id] = arity(graph[id].op) == 0 ? seed(graph[id]) : tangent(graph, id, tangents);
+      const Node node = graph[id];
+      const auto [a, b, c] = node.in;
+      tangents[id] = arity(node.op) == 0 ? seed(node)
+                                         : tangent(graph, node, id, {tangents[a], tangents[b], tangents[c]});
     });
     result.push_back(tangents[root]);
   }
   return result;
 }
 
-Id slope(Graph& g, Id id, size_t operand) {
-  const Node node = g[id];
+Id slope(Graph& g, const Node& node, Id id, size_t operand) {
   const Id a = node.in[0], b = node.in[1];
   const bool first = operand == 0;
   const auto times = [&](double factor, Id x) { return g.make(Op::multiply, g.constant(factor), x); };
@@ -91,8 +88,9 @@ std::vector<Id> partial_derivatives(Graph& graph, std::span<const Id> roots, uin
   });
 }
 
-std::vector<Id> directional_derivatives(Graph& graph, std::span<const Id> roots) {
+std::vector<Id> directional_derivatives(Graph& graph, std::span<const Id> roots, bool with_slopes) {
   return derivatives(graph, roots, [&](const Node& input) {
+    if (input.op == Op::constant) return with_slopes ? input.in[0] : zero;
     if (input.op == Op::variable) return graph.input(Op::tangent, input.in[0]);
     return input.op == Op::time ? graph.input(Op::time_tangent) : zero;
   });

@@ -5,6 +5,8 @@
 #include <string>
 #include <utility>
 
+#include "expressions/derivative.hpp"
+
 namespace saltus::expressions {
 namespace {
 
@@ -28,6 +30,10 @@ Graph::Graph() : table_(128, no_id) {
 
 Id Graph::constant(double value) { return value == 0 ? zero : intern({.value = value}); }
 
+Id Graph::constant(double value, double slope) {
+  return slope == 0 ? constant(value) : intern({.in = {constant(slope), 0, 0}, .value = value + 0.0});
+}
+
 Id Graph::input(Op op, uint32_t index, uint32_t second_index) {
   return intern({.op = op, .in = {index, second_index, 0}});
 }
@@ -36,8 +42,10 @@ Id Graph::column(const Ids& constants) {
   if (const auto known = columns_by_address_.find(constants); known != columns_by_address_.end())
     return known->second;
   spend(constants->size());
-  for (const Id id : *constants)
+  for (const Id id : *constants) {
     if (!is_constant(id)) throw BadOperands("a table cannot depend on the states, t or j");
+    has_lost_slope_ |= !is_plain(id);
+  }
   const auto [entry, is_new] =
       columns_by_value_.try_emplace(*constants, constant(static_cast<double>(columns_.size())));
   if (is_new) {
@@ -59,8 +67,7 @@ void Graph::spend(size_t work) {
 Id Graph::make(Op op, Id a, Id b, Id c) {
   if ((op == Op::segment || op == Op::entry) && is_constant(a))
     return constant(column(b).apply(op, nodes_[a].value));
-  if (is_constant(a) && is_constant(b) && is_constant(c))
-    return constant(apply(op, nodes_[a].value, nodes_[b].value, nodes_[c].value));
+  if (is_constant(a) && is_constant(b) && is_constant(c)) return folded(op, a, b, c);
   // A constant comes last.
   if ((op == Op::add || op == Op::multiply) && !is_constant(b) && (is_constant(a) || a > b)) std::swap(a, b);
   if (const Id simpler = simplified(op, a, b, c); simpler != no_id) return simpler;
@@ -74,6 +81,16 @@ Id Graph::make(Op op, Id a, Id b, Id c) {
   return intern(node);
 }
 
+Id Graph::folded(Op op, Id a, Id b, Id c) {
+  const double value = apply(op, nodes_[a].value, nodes_[b].value, nodes_[c].value);
+  if (is_plain(a) && is_plain(b) && is_plain(c)) return constant(value);
+  const Node plain{.op = op,
+                   .in = {constant(nodes_[a].value), constant(nodes_[b].value), constant(nodes_[c].value)}};
+  const Id slope =
+      tangent(*this, plain, constant(value), {nodes_[a].in[0], nodes_[b].in[0], nodes_[c].in[0]});
+  return constant(value, nodes_[slope].value);
+}
+
 Id Graph::simplified(Op op, Id a, Id b, Id c) {
   switch (op) {
     case Op::negate:
@@ -83,7 +100,7 @@ Id Graph::simplified(Op op, Id a, Id b, Id c) {
     case Op::subtract: return difference(a, b);
     case Op::multiply: return product(a, b);
     case Op::divide: return b == one ? a : no_id;
-    case Op::power: return is_constant(b) ? power(a, nodes_[b].value) : no_id;
+    case Op::power: return is_plain(b) ? power(a, nodes_[b].value) : no_id;
     case Op::chain: return is_constant(a) || is_constant(b) ? make(Op::multiply, a, b) : no_id;
     case Op::conjunction:
       return a == zero || b == zero ? zero : a == one ? b : b == one || a == b ? a : no_id;
@@ -125,7 +142,7 @@ Id Graph::product(Id a, Id b) {
   if (b == zero) return zero;
   if (b == one) return a;
   if (a == b) return make(Op::square, a);
-  if (is_constant(b) && nodes_[b].value == -1) return make(Op::negate, a);
+  if (is_plain(b) && nodes_[b].value == -1) return make(Op::negate, a);
   return no_id;
 }
 

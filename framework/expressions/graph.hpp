@@ -22,7 +22,7 @@ struct Node {
   Op op = Op::constant;
   bool branches = false;          // it or something below it is a branch
   bool may_be_undefined = false;  // it or something below it has a restricted domain
-  std::array<Id, 3> in{};         // the operands, or an input's indices
+  std::array<Id, 3> in{};         // the operands, an input's indices, or a constant's slope
   double value = 0;               // of a constant
 
   std::span<const Id> operands() const { return {in.data(), arity(op)}; }
@@ -43,6 +43,12 @@ class Graph {
   Graph();
 
   Id constant(double value);
+  // A constant that changes with the one quantity that is varied. Folding carries its slope along, and no
+  // simplification takes it for the plain number.
+  Id constant(double value, double slope);
+  double slope_of(Id constant) const { return nodes_[nodes_[constant].in[0]].value; }
+  // Whether a column holds such a constant, and so has lost its slope.
+  bool has_lost_slope() const { return has_lost_slope_; }
   Id input(Op op, uint32_t index = 0, uint32_t second_index = 0);
   Id variable(uint32_t index) { return input(Op::variable, index); }
   // Simplifies, but never reorders arithmetic. 0*x is 0 for every x.
@@ -64,6 +70,8 @@ class Graph {
   Id size() const { return static_cast<Id>(nodes_.size()); }
 
  private:
+  bool is_plain(Id id) const { return is_constant(id) && nodes_[id].in[0] == zero; }
+  Id folded(Op op, Id a, Id b, Id c);
   Id simplified(Op op, Id a, Id b, Id c);
   Id sum(Id a, Id b);
   Id difference(Id a, Id b);
@@ -79,6 +87,7 @@ class Graph {
   std::map<Ids, Id> columns_by_address_;
   std::map<std::vector<Id>, Id> columns_by_value_;
   size_t work_ = 0;
+  bool has_lost_slope_ = false;
 };
 
 // Visits nodes after their operands, each once until `forget`. It does not recurse: graphs can be very deep.

@@ -15,6 +15,8 @@ struct SymbolsExtension {
   // False if the node is the value of a parameter or a state that no expression reads, and no flow or reset
   // changes. True for any other node.
   bool (*is_used)(void* self, const saltus_node* value);
+  // Writes the largest magnitude in the value of saltus_host::varied. False if that was read as no constant.
+  bool (*varied_size)(void* self, double* size);
 };
 
 }  // namespace saltus::expressions

@@ -94,6 +94,7 @@ engine::System assemble(Instance& instance) {
   if (instance.plugin().extension == nullptr) return system;
   instance.attempt("extension", [&] {
     look_up(instance, SALTUS_DERIVATIVES, system.derivatives);
+    look_up(instance, SALTUS_VARIATION, system.variation);
     look_up(instance, SALTUS_SERIES, system.series);
     look_up(instance, SALTUS_ENCLOSURE, system.enclosure);
     look_up(instance, SALTUS_ACTIVITY, system.activity);

@@ -84,6 +84,13 @@ void complete(model::Model& model, Context& context, Instance& instance,
     for (const model::Warning& warning : model.warnings) log(SALTUS_WARNING, warning.message);
 }
 
+std::optional<double> size_of_varied(Instance& instance) {
+  const SymbolsExtension* symbols = symbols_of(instance);
+  double size = 0;
+  return symbols != nullptr && symbols->varied_size(instance.self(), &size) ? std::optional(size)
+                                                                            : std::nullopt;
+}
+
 void check_expressions(model::Model& model, Context& context, const Instance& instance) {
   if (instance.arguments().takes_section("parameters")) return;
   DeclaredParameters parameters(context, instance.arguments());

@@ -10,7 +10,11 @@ namespace saltus::loader {
 void complete(model::Model& model, Context& context, Instance& instance,
               const std::vector<engine::Variable>& states);
 
-// In its place for an instance that was refused, so that a wrong expression is shown with the other mistakes.
+// See Loaded::varied_size.
+std::optional<double> size_of_varied(Instance& instance);
+
+// In place of `complete` for an instance that was refused, so that a wrong expression is shown with the other
+// mistakes.
 void check_expressions(model::Model& model, Context& context, const Instance& instance);
 
 }  // namespace saltus::loader

@@ -49,6 +49,7 @@ const saltus_node* Context::view(const Value& root) {
                 value.items.size(),
                 append(value.keys),
                 append(value.items)};
+    if (value.is_varied) varied = &nodes[i];
   }
   return nodes.data();
 }

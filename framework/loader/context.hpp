@@ -38,6 +38,7 @@ class Context {
   model::Files& files;
   model::Mistakes mistakes;
   std::vector<const model::Value*> paths;  // the scalars that turned out to name files
+  const saltus_node* varied = nullptr;
   bool quiet = false;
   bool running = false;  // once set, a plugin's errors go to last_error
   std::string last_error;

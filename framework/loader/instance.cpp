@@ -96,6 +96,7 @@ Instance::Instance(Context& context, const saltus_plugin& plugin, Setup setup)
       plugin_(plugin),
       setup_(std::move(setup)),
       arguments_(context, setup_.owner, "parameters", "parameter") {
+  varied = context.varied;
   const size_t before = context.refusals();
   attempt("create", [&] {
     self_ = plugin.create(this);

@@ -64,6 +64,12 @@ class LoadedModel final : public Loaded {
     const Argument* argument = instance_->arguments().find(parameter);
     return argument != nullptr && argument->given != nullptr ? argument->given->place : model::Place{};
   }
+  std::unique_ptr<Loaded> reload(Value document) const override {
+    Options options = options_;
+    options.quiet = true;
+    return std::make_unique<LoadedModel>(std::move(document), options, catalogue_, context_.files);
+  }
+  std::optional<double> varied_size() const override { return varied_size_; }
 
  private:
   // Null after a refusal.
@@ -135,6 +141,7 @@ class LoadedModel final : public Loaded {
     state.insert(state.end(), instance.hidden_states().begin(), instance.hidden_states().end());
     system_.initial_state = std::move(state);
     complete(model_, context_, instance, system_.layout.states);
+    if (context_.varied != nullptr) varied_size_ = size_of_varied(instance);
     use_default_experiment(model_, context_, instance);
     if (context_.refusals() == before && !lacks_objective)
       start(context_, instance, system_, model_.settings.horizon.start, place_in(model_.document, "initial"));
@@ -185,13 +192,14 @@ class LoadedModel final : public Loaded {
                       "'" + plugin_name() + "' is discrete: it only jumps, so it needs 'horizon.jumps'");
   }
 
-  const Options& options_;
+  const Options options_;
   Catalogue& catalogue_;
   Context context_;
   model::Model model_;
   std::unique_ptr<HostedObjective> objective_;  // outlives the method that uses it
   std::optional<Instance> instance_;
   engine::System system_;
+  std::optional<double> varied_size_;
 };
 
 }  // namespace

@@ -35,6 +35,10 @@ class Loaded {
   virtual model::Value resolved() const = 0;
   // Where the model gives a parameter of its plugin; no place if it does not.
   virtual model::Place place_of(std::string_view parameter) const = 0;
+  // Another model, or another instance of this one, from the same Loader and with no warnings.
+  virtual std::unique_ptr<Loaded> reload(model::Value document) const = 0;
+  // The size of the value that is marked as varied, if it is a constant expression that the plugin has read.
+  virtual std::optional<double> varied_size() const = 0;
 };
 
 // Keeps libraries open and data in memory between loads. Threads may share one.

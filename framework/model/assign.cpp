@@ -117,6 +117,8 @@ void assign(Value& document, std::string_view path, Value value, const Place& pa
   target.is_assigned = true;
 }
 
+Value& entry_at(Value& document, std::string_view path) { return Walk(path, {}, false).from(document); }
+
 void assign(Value& document, std::string_view assignment) {
   const auto source = std::make_shared<Source>();
   source->name = "--set";

@@ -31,6 +31,7 @@ struct Value {
   std::vector<Value> items;  // a list's items or a map's values
   Place place;
   bool is_assigned = false;              // `assign` put it here
+  bool is_varied = false;                // it is saltus_host::varied
   std::shared_ptr<const Matrix> matrix;  // data in memory, in place of the file that a scalar names
 
   // A map's value, or null. It searches the keys one by one.
@@ -49,6 +50,8 @@ Value parse_document(Source source);
 void assign(Value& document, std::string_view assignment);
 // The same with no parsing. New keys and mistakes take the path's place, or else the value's.
 void assign(Value& document, std::string_view path, Value value, const Place& path_place = {});
+// The value at such a path, which is added empty if it is missing.
+Value& entry_at(Value& document, std::string_view path);
 
 // What a message calls a value that it did not expect: "'abc'", "a list", "a map" or "nothing".
 std::string describe(const Value& value);

@@ -14,7 +14,7 @@ if(SKBUILD_SABI_COMPONENT)
   set(backend BACKEND_MODULE nanobind_backend)
 endif()
 nanobind_add_module(saltus_python NOMINSIZE NB_SUPPRESS_WARNINGS ${backend} ${sources})
-target_link_libraries(saltus_python PRIVATE saltus_simulation saltus_compare saltus_sweep spdlog::spdlog)
+target_link_libraries(saltus_python PRIVATE saltus_simulation saltus_compare saltus_orbit saltus_sweep spdlog::spdlog)
 target_compile_definitions(saltus_python PRIVATE SALTUS_VERSION="${PROJECT_VERSION}")
 set_target_properties(saltus_python PROPERTIES OUTPUT_NAME engine)
 # One folder down, like the program, so that the shipped plugins are at ../lib/saltus.

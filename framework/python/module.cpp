@@ -5,12 +5,14 @@
 
 #include "compare/output.hpp"
 #include "compare/table.hpp"
+#include "orbit/orbit.hpp"
 #include "python/arrays.hpp"
 #include "python/document.hpp"
 #include "python/functions.hpp"
 #include "python/interruptible.hpp"
 #include "python/log.hpp"
 #include "python/recorder.hpp"
+#include "report/orbit.hpp"
 #include "report/run_report.hpp"
 #include "report/text.hpp"
 #include "simulation/simulate.hpp"
@@ -22,14 +24,11 @@ namespace {
 namespace nb = nanobind;
 
 struct Run {
-  void operator()(const loader::Options& loading, model::Value document, simulation::Options options,
-                  bool dense) {
-    loader::Loader loader(loading);
-    const std::unique_ptr<loader::Loaded> loaded = loader.load(std::move(document));
-    layout = loaded->system().layout;
+  void operator()(const loader::Loaded& loaded, simulation::Options options, bool dense) {
+    layout = loaded.system().layout;
     options.sinks = {&table, &traces.emplace(layout.states, layout.outputs)};
-    if (dense) options.observers = {&pieces.emplace(layout.state_size(), loaded->model().settings.solver)};
-    record = simulation::record(*loaded, simulation::simulate(*loaded, options));
+    if (dense) options.observers = {&pieces.emplace(layout.state_size(), loaded.model().settings.solver)};
+    record = simulation::record(loaded, simulation::simulate(loaded, options));
   }
 
   engine::Layout layout;
@@ -53,10 +52,12 @@ nb::list texts(const Names& names) {
   return all;
 }
 
-nb::dict hand_over(Run& run) {
+nb::dict hand_over(const std::shared_ptr<Run>& shared) {
+  Run& run = *shared;
   nb::dict out;
   out["json"] = to_text(results::to_json(run.record));
-  out["summary"] = to_text(report::summary(run.record, {}, ""));
+  out["summary"] = to_text(run.record.findings.orbit ? report::orbit_summary(run.record, "")
+                                                     : report::summary(run.record, {}, ""));
   out["failure"] =
       to_text(simulation::is_answer(run.record.termination) ? "" : report::ending_text(run.record));
   out["states"] = describe(run.layout.states);
@@ -86,33 +87,56 @@ nb::dict hand_over(Run& run) {
     out["pieces"] =
         nb::make_tuple(to_numpy(std::move(p->from)), to_numpy(std::move(p->to)), to_numpy(std::move(p->j)),
                        to_numpy(std::move(p->first)), to_numpy(std::move(p->coefficients)));
+  // Drawing the report can take longer than the run, so it waits until somebody looks.
+  out["report"] = nb::cpp_function(
+      [shared] { return to_text(report::run_report(shared->record, *shared->traces).html()); });
   return out;
 }
 
 nb::dict simulate(nb::handle model, const nb::dict& changes, const nb::object& system,
                   const nb::object& objective, const std::optional<nb::bytes>& out, double timeout,
-                  bool dense, bool verify, bool shipped_plugins_only) {
+                  bool dense, bool verify, const std::vector<std::string>& derivatives,
+                  bool shipped_plugins_only) {
   model::Value document = read_model(model, changes);
   std::atomic<bool> interrupt = false;
-  simulation::Options options{.timeout = timeout, .interrupt = &interrupt, .verify = verify};
+  simulation::Options options{
+      .timeout = timeout, .interrupt = &interrupt, .verify = verify, .derivatives = derivatives};
   if (out) options.out = out->c_str();
 
   const auto run = std::make_shared<Run>();
   const auto work = [&](const loader::Options& loading) {
-    (*run)(loading, std::move(document), options, dense);
+    loader::Loader loader(loading);
+    (*run)(*loader.load(std::move(document)), options, dense);
   };
   Functions(system, objective).run({.shipped_plugins_only = shipped_plugins_only}, interrupt, work);
-  nb::dict result = hand_over(*run);
-  // Drawing the report can take longer than the run, so it waits until somebody looks.
-  result["report"] =
-      nb::cpp_function([run] { return to_text(report::run_report(run->record, *run->traces).html()); });
-  return result;
+  return hand_over(run);
+}
+
+nb::dict find_orbit(nb::handle model, const nb::dict& changes, const nb::object& system,
+                    const nb::object& objective, const std::string& section, int64_t returns,
+                    const std::string& follow, const std::optional<nb::bytes>& out,
+                    bool shipped_plugins_only) {
+  std::atomic<bool> interrupt = false;
+  orbit::Request request{read_model(model, changes), {section, returns, &interrupt}, follow};
+  simulation::Options options{.interrupt = &interrupt};
+  if (out) options.out = out->c_str();
+
+  const auto run = std::make_shared<Run>();
+  const auto work = [&](const loader::Options& loading) {
+    loader::Loader loader(loading);
+    const orbit::Found found = orbit::find(loader, std::move(request));
+    options.origin = found.origin;
+    (*run)(*found.loaded, options, true);
+  };
+  Functions(system, objective).run({.shipped_plugins_only = shipped_plugins_only}, interrupt, work);
+  return hand_over(run);
 }
 
 void run_sweep(nb::handle model, const nb::dict& changes, const std::vector<std::string>& vary,
                const std::optional<nb::bytes>& points, std::optional<int64_t> samples,
                std::optional<int64_t> seed, const nb::bytes& out, std::optional<int64_t> threads,
-               std::optional<double> timeout, bool resume, bool verify, bool shipped_plugins_only) {
+               std::optional<double> timeout, bool resume, bool verify,
+               const std::vector<std::string>& derivatives, bool shipped_plugins_only) {
   std::atomic<bool> interrupt = false;
   const sweep::Request request{.document = read_model(model, changes),
                                .out = out.c_str(),
@@ -124,6 +148,7 @@ void run_sweep(nb::handle model, const nb::dict& changes, const std::vector<std:
                                .timeout = timeout,
                                .resume = resume,
                                .verify = verify,
+                               .derivatives = derivatives,
                                .loading = {.shipped_plugins_only = shipped_plugins_only},
                                .interrupt = &interrupt};
   run_interruptibly(interrupt, [&] { sweep::sweep(request); });
@@ -157,6 +182,8 @@ void translate(const std::exception_ptr& exception, void* /*payload*/) {
     std::rethrow_exception(exception);
   } catch (const model::InputError& error) {
     PyErr_SetObject(nb::module_::import_("saltus").attr("ModelError").ptr(), to_text(error.what()).ptr());
+  } catch (const orbit::Failure& error) {
+    PyErr_SetObject(nb::module_::import_("saltus").attr("NoOrbitError").ptr(), to_text(error.what()).ptr());
   }
 }
 
@@ -171,12 +198,15 @@ NB_MODULE(engine, module) {
   module.attr("version") = SALTUS_VERSION;
   module.def("simulate", simulate, arg("model"), arg("changes"), arg("system").none(),
              arg("objective").none(), arg("out").none(), arg("timeout"), arg("dense"), arg("verify"),
-             arg("shipped_plugins_only"));
+             arg("derivatives"), arg("shipped_plugins_only"));
+  module.def("orbit", find_orbit, arg("model"), arg("changes"), arg("system").none(), arg("objective").none(),
+             arg("section"), arg("returns"), arg("follow"), arg("out").none(), arg("shipped_plugins_only"));
   module.def("compare", run_comparison, arg("models"), arg("changes"), arg("objective").none(), arg("plot"),
              arg("reach"), arg("out").none(), arg("timeout"), arg("shipped_plugins_only"));
   module.def("close", begin_closing);
   module.def("exit_if_closing", exit_if_closing);
   module.def("sweep", run_sweep, arg("model"), arg("changes"), arg("vary"), arg("points").none(),
              arg("samples").none(), arg("seed").none(), arg("out"), arg("threads").none(),
-             arg("timeout").none(), arg("resume"), arg("verify"), arg("shipped_plugins_only"));
+             arg("timeout").none(), arg("resume"), arg("verify"), arg("derivatives"),
+             arg("shipped_plugins_only"));
 }

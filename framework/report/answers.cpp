@@ -3,6 +3,7 @@
 #include <cmath>
 #include <optional>
 
+#include "report/orbit.hpp"
 #include "report/run_report.hpp"
 #include "report/text.hpp"
 #include "results/strings.hpp"
@@ -140,6 +141,7 @@ std::vector<Answer> answers(const results::Record& record) {
   const analysis::Findings& findings = record.findings;
   std::vector<Answer> all{finished(record)};
   if (const std::optional<Answer> answer = optimum(record)) all.insert(all.begin(), *answer);
+  if (findings.orbit) all.insert(all.begin(), orbit_answer(*findings.orbit));
   if (findings.verification) all.push_back(believable(*findings.verification));
   const analysis::Zeno* switching = findings.switch_accumulation();
   if (switching != nullptr) all.push_back(switches_pile_up(*switching));

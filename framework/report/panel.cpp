@@ -145,8 +145,8 @@ Figure Panel::curves(const Axis& x, bool flows, size_t columns) const {
 
 Figure Panel::heat_map(const Axis& x, size_t columns) const {
   if (!raster_) return {};
-  TimeMap map{
-      "Heat map of " + title(), x, {look_.name, look_.log_scale}, names_.empty() ? "element" : "component"};
+  const Axis value{look_.name, look_.log_scale};
+  TimeMap map{"Heat map of " + title(), x, value, names_.empty() ? "element" : "component"};
   raster_->fill(map, columns);
   if (map.values.empty()) return {};
   const size_t block = raster_->elements_in_a_row();

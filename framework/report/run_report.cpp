@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "report/orbit.hpp"
 #include "report/text.hpp"
 #include "results/strings.hpp"
 
@@ -195,6 +196,21 @@ void add_values(Page& page, const results::Record& record, const Traces& traces,
                "Above, a solid area is the range of what changes too fast to draw. This is a closer look.");
 }
 
+void add_derivatives(Page& page, const results::Record& record) {
+  std::vector<analysis::Derivative> all = record.findings.derivatives;
+  std::ranges::sort(all, {}, &analysis::Derivative::key);  // as a stored result has them
+  page.heading("Derivatives of the end of the run");
+  Table table{{"with respect to", "t", "states", "outputs"}};
+  for (const analysis::Derivative& own : all) {
+    if (!own.reason.empty())
+      page.paragraph("There is none with respect to " + own.key + ": " + own.reason + ".");
+    else
+      table.rows.push_back({own.key, cell(own.t, 6), values_text(record.states, own.state),
+                            values_text(record.outputs, own.outputs)});
+  }
+  if (!table.rows.empty()) page.table(table);
+}
+
 // What happened comes first, and then the statistics and evidence.
 Page page_of(const results::Record& record, Traces& traces, size_t columns) {
   const analysis::Findings& findings = record.findings;
@@ -204,6 +220,8 @@ Page page_of(const results::Record& record, Traces& traces, size_t columns) {
   page.answers(answers(record));
   page.warnings(record.warnings);
   add_values(page, record, traces, columns);
+  if (findings.orbit) add_orbit(page, record, *findings.orbit);
+  if (!findings.derivatives.empty()) add_derivatives(page, record);
   if (findings.zeno.piles_up()) add_zeno(page, findings.zeno, "jumps", "jumps");
   if (const analysis::Zeno* zeno = findings.switch_accumulation())
     add_zeno(page, *zeno, "switches", "surfaces");

@@ -202,6 +202,10 @@ std::string verification_text(const analysis::Verification& verification) {
   return fmt::format("{}; {}", text, cause_text(v.cause));
 }
 
+std::string no_derivative_text(const analysis::Derivative& derivative) {
+  return "there is no derivative with respect to " + derivative.key + ": " + derivative.reason;
+}
+
 std::string conditions_text(const analysis::Certificate& certificate) {
   std::string text = "Certificate: " + results::printable(certificate_text(certificate)) + "\n";
   for (const analysis::Condition& c : certificate.conditions) {
@@ -232,6 +236,16 @@ std::string summary(const results::Record& record, const std::vector<std::string
   line("mode", modes_text(findings.automata));
   line("state", values_text(record.states, record.final_state));
   line("outputs", values_text(record.outputs, record.final_outputs));
+  for (const analysis::Derivative& derivative : findings.derivatives) {
+    const std::string outputs = values_text(record.outputs, derivative.outputs);
+    line("derivative",
+         "by " + derivative.key + ": " +
+             (!derivative.reason.empty()
+                  ? "none, because " + derivative.reason
+                  : (derivative.t != 0 ? "t = " + results::rounded(derivative.t, 6) + ", " : "") +
+                        values_text(record.states, derivative.state) +
+                        (outputs.empty() ? "" : "; " + outputs)));
+  }
   line("jumps", intervals_text(findings.inter_jump));
   const std::optional<analysis::Switches>& switches = findings.switches;
   if (switches && switches->count > 0) line("switches", intervals_text(*switches));

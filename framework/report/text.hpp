@@ -32,6 +32,8 @@ std::string values_text(const std::vector<engine::Variable>& variables, const st
 std::string solver_text(const analysis::Solver& solver);
 // "compiler GNU 12.2.0, saltus 0.1.0, sundials 6.4.1"
 std::string versions_text(const std::map<std::string, std::string>& versions);
+// "there is no derivative with respect to parameters.e: at jump 3 ..."
+std::string no_derivative_text(const analysis::Derivative& derivative);
 // "a second run (taylor, rtol 1e-12) agrees to 9 digits ...", or where the two part and what that looks like.
 std::string verification_text(const analysis::Verification& verification);
 

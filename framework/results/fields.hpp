@@ -8,6 +8,8 @@
 //   io.by_name(key, list)      an object with a key for each item's name
 //   io.values(key, variables, numbers)
 //   io.modes(key, automata)
+//   io.if_present(key, optional, body)   an object whose keys body(value) gives, unless there is no value
+//   io.by_path(key, list, body)          nested objects, with body(item) at the end of each item's dotted key
 #pragma once
 
 #include "results/record.hpp"
@@ -171,6 +173,37 @@ void fields(Archive& io, engine::Variable& variable) {
 }
 
 template <class Archive>
+void fields(Archive& io, analysis::Bifurcation& bifurcation) {
+  io("kind", bifurcation.kind);
+  io("value", bifurcation.value);
+}
+
+template <class Archive>
+void fields(Archive& io, analysis::Branch::Point& point) {
+  io("value", point.value);
+  io("period", point.period);
+  io("modulus", point.modulus);
+  io("stable", point.stable);
+  io("state", point.state);
+}
+
+template <class Archive>
+void orbit_fields(Archive& io, analysis::Orbit& orbit, const std::vector<engine::Variable>& states) {
+  io("section", orbit.section);
+  io("period", orbit.period);
+  io("jumps", orbit.jumps);
+  io.values("state", states, orbit.state);
+  io("multipliers", orbit.multipliers);
+  io("stable", orbit.stable);
+  io.if_present("branch", orbit.branch, [&](analysis::Branch& branch) {
+    io("key", branch.key);
+    io("reason", branch.reason);
+    io("points", branch.points);
+  });
+  if (orbit.branch) io("bifurcations", orbit.branch->bifurcations);
+}
+
+template <class Archive>
 void variable_fields(Archive& io, Record& record) {
   io("states", record.states);
   io("outputs", record.outputs);
@@ -198,6 +231,14 @@ void fields(Archive& io, Record& record) {
   io("automata", record.findings.automata);
   io.if_known("certificate", record.findings.certificate);
   io.if_known("verification", record.findings.verification);
+  io.by_path("derivatives", record.findings.derivatives, [&](analysis::Derivative& derivative) {
+    io("t", derivative.t);
+    io.values("state", record.states, derivative.state);
+    io.values("outputs", record.outputs, derivative.outputs);
+    io("reason", derivative.reason);
+  });
+  io.if_present("orbit", record.findings.orbit,
+                [&](analysis::Orbit& orbit) { orbit_fields(io, orbit, record.states); });
   io("parameters", record.parameters);
   io("solver", record.solver);
   io("stats", record.stats);

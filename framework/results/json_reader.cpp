@@ -42,6 +42,25 @@ class Reader {
       read(item.value(), items.back(), path_ + key + "." + item.key());
     }
   }
+  template <class T, class Body>
+  void if_present(const std::string& key, std::optional<T>& value, Body body) {
+    if (object_->contains(key)) group(key, [&] { body(value.emplace()); });
+  }
+  // An item is known by its `reason`, which is text where a step of a path would be an object.
+  template <class T, class Body>
+  void by_path(const std::string& key, std::vector<T>& items, Body body, const std::string& path = "") {
+    constexpr size_t longest_path = 1000;
+    if (!object_->contains(key)) return;
+    group(key, [&] {
+      expect(object_->is_object() && path.size() < longest_path, path_, "an object");
+      if (object_->contains("reason") && at("reason").is_string()) {
+        items.emplace_back().key = path;
+        return body(items.back());
+      }
+      for (const auto& item : object_->items())
+        by_path(item.key(), items, body, (path.empty() ? "" : path + ".") + item.key());
+    });
+  }
   void values(const std::string& key, const std::vector<engine::Variable>& variables,
               std::vector<double>& all) {
     group(key, [&] {

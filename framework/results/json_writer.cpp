@@ -45,6 +45,26 @@ class Writer {
       for (T& item : items) add(item.name, of(item));
     });
   }
+  template <class T, class Body>
+  void if_present(const std::string& key, std::optional<T>& value, Body body) {
+    if (value) group(key, [&] { body(*value); });
+  }
+  template <class T, class Body>
+  void by_path(const std::string& key, std::vector<T>& items, Body body) {
+    if (items.empty()) return;
+    OrderedJson tree = OrderedJson::object();
+    for (T& item : items) {
+      OrderedJson* place = &tree;
+      for (size_t first = 0, dot = 0; dot != std::string::npos; first = dot + 1) {
+        dot = item.key.find('.', first);
+        place = &(*place)[item.key.substr(first, dot - first)];
+      }
+      OrderedJson outer = std::exchange(object_, OrderedJson::object());
+      body(item);
+      *place = std::exchange(object_, std::move(outer));
+    }
+    add(key, std::move(tree));
+  }
   void values(const std::string& key, const std::vector<engine::Variable>& variables,
               std::vector<double>& all) {
     all.resize(engine::Layout::extent(variables), engine::not_a_number);

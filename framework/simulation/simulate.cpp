@@ -6,6 +6,7 @@
 #include "engine/engine.hpp"
 #include "results/strings.hpp"
 #include "simulation/result_files.hpp"
+#include "simulation/variations.hpp"
 #include "simulation/verification.hpp"
 #include "simulation/warnings.hpp"
 
@@ -46,9 +47,16 @@ std::optional<results::OutputTimes> output_times(const model::Model& model) {
   return std::nullopt;
 }
 
-Result run(const loader::Loaded& loaded, const Options& options, std::vector<results::RowSink*> sinks) {
-  const engine::System& system = loaded.system();
+Result run(const loader::Loaded& loaded, const Options& options, const Variations& variations,
+           std::vector<results::RowSink*> sinks) {
   engine::Settings settings = loaded.model().settings;
+  std::optional<engine::System> moved;
+  if (const std::optional<Origin>& origin = options.origin) {
+    moved.emplace(loaded.system()).initial_state = origin->state;
+    moved->initial_modes = origin->modes;
+    settings.horizon = origin->horizon;
+  }
+  const engine::System& system = moved ? *moved : loaded.system();
   settings.timeout = std::min(settings.timeout, options.timeout);
   settings.interrupt = options.interrupt;
 
@@ -69,7 +77,7 @@ Result run(const loader::Loaded& loaded, const Options& options, std::vector<res
   Result result;
   const std::vector<engine::Counter>& counters = system.layout.counters;
   for (const engine::Counter& counter : counters) result.counters.push_back(*counter.count);
-  result.outcome = engine::run(system, settings, observers);
+  result.outcome = engine::run(system, settings, observers, variations.all());
   for (size_t k = 0; k < counters.size(); ++k) result.counters[k] = *counters[k].count - result.counters[k];
   if (rows && rows->gave_up_at()) {
     result.outcome.termination = is_interrupted(settings) ? Termination::interrupted : Termination::timeout;
@@ -77,7 +85,10 @@ Result run(const loader::Loaded& loaded, const Options& options, std::vector<res
                             " on; a larger output.every needs fewer";
   }
   result.findings = analysis.finish(result.outcome);
+  result.findings.derivatives = variations.named(std::move(result.outcome.derivatives));
+  if (options.origin) result.findings.orbit = options.origin->orbit;
   if (!options.quiet) warn_of_reason(result.outcome);
+  if (!options.quiet) warn_of_gaps(result.findings);
   if (warns) warn_of_claims(*result.findings.certificate);
   if (verifier && is_answer(result.outcome.termination))
     result.findings.verification = verifier->verify(result.outcome);
@@ -102,11 +113,12 @@ std::map<std::string, double> stats_of(const engine::Layout& layout, const Resul
 }  // namespace
 
 Result simulate(const loader::Loaded& loaded, const Options& options) {
-  if (!options.out) return run(loaded, options, options.sinks);
+  const Variations variations(loaded, options.derivatives);
+  if (!options.out) return run(loaded, options, variations, options.sinks);
   ResultFiles files(*options.out, loaded.system());
   std::vector<results::RowSink*> sinks = files.sinks();
   sinks.insert(sinks.end(), options.sinks.begin(), options.sinks.end());
-  Result result = run(loaded, options, std::move(sinks));
+  Result result = run(loaded, options, variations, std::move(sinks));
   files.finish(record(loaded, result));
   return result;
 }

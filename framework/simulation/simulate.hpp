@@ -12,6 +12,14 @@ class RowSink;
 
 namespace saltus::simulation {
 
+// Where a run starts in place of the model's own start, and what is known of it beforehand.
+struct Origin {
+  std::vector<double> state;  // with the hidden states
+  std::vector<int32_t> modes;
+  engine::Horizon horizon;
+  std::optional<analysis::Orbit> orbit;
+};
+
 struct Options {
   std::optional<std::filesystem::path> out;  // the folder for the result files
   double timeout = engine::forever;          // seconds of wall-clock time
@@ -22,6 +30,8 @@ struct Options {
   // Runs a second time for Findings::verification, if the first run gives an answer. The observers and sinks
   // see the first run alone, and the timeout covers both.
   bool verify = false;
+  std::vector<std::string> derivatives;  // the paths of keys, for Findings::derivatives
+  std::optional<Origin> origin;
 };
 
 struct Result {
@@ -30,8 +40,9 @@ struct Result {
   std::vector<uint64_t> counters;  // for each of Layout::counters, its growth during the run
 };
 
-// A run that fails is a Result like any other. It throws model::InputError if somebody else's file is in the
-// way of `out`, and std::runtime_error if the files cannot be written; either way the folder is as it was.
+// A run that fails is a Result like any other. It throws model::InputError for a bad key of a derivative or
+// if somebody else's file is in the way of `out`, and std::runtime_error if the files cannot be written;
+// either way the folder is as it was.
 Result simulate(const loader::Loaded& loaded, const Options& options = {});
 
 // What result.json holds.

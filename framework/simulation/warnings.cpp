@@ -25,6 +25,13 @@ void warn_of_reason(const engine::Outcome& outcome) {
   for (const std::string& warning : outcome.warnings) spdlog::warn(results::printable(warning));
 }
 
+void warn_of_gaps(const analysis::Findings& findings) {
+  for (const analysis::Derivative& derivative : findings.derivatives)
+    if (!derivative.reason.empty()) spdlog::warn(results::printable(report::no_derivative_text(derivative)));
+  if (findings.orbit && findings.orbit->branch && !findings.orbit->branch->reason.empty())
+    spdlog::warn(results::printable("the branch ends within the range: " + findings.orbit->branch->reason));
+}
+
 void warn_of_claims(const analysis::Certificate& certificate) {
   for (const analysis::Claim& claim : certificate.claims) {
     if (!claim.proved || !claim.first_broken) continue;

@@ -3,7 +3,7 @@
 
 #include <exception>
 
-#include "solvers/stepper.hpp"
+#include "solvers/sparse_layout.hpp"
 #include "solvers/sundials.hpp"
 
 namespace saltus::solvers {
@@ -34,13 +34,16 @@ class NewtonMatrix {
 
  private:
   void differentiate(double tau, N_Vector y, N_Vector fy, const double* v, double* product, N_Vector scratch);
+  // The place of the k-th entry of the layout.
+  double& entry(SUNMatrix matrix, size_t column, size_t k) const;
   static int jacobian(double tau, N_Vector y, N_Vector fy, SUNMatrix matrix, void* user, N_Vector unit,
-                      N_Vector scratch, N_Vector unused);
+                      N_Vector scratch, N_Vector product);
   static int jacobian_times(N_Vector v, N_Vector product, double tau, N_Vector y, N_Vector fy, void* user,
                             N_Vector scratch);
 
   Ode& ode_;
   const Tolerance& tolerance_;
+  std::optional<SparseLayout> layout_;
   sundials::Owned<SUNMatrix> matrix_;
   sundials::Owned<SUNLinearSolver> linear_;
 };

@@ -17,7 +17,7 @@ enum Finding : size_t { termination, end_time, jumps, least_interval, verdict, z
 inline constexpr std::array finding_names{
     "termination", "t", "j", "inter_jump.min", "zeno.verdict", "zeno.time", "certificate.holds", "mode"};
 
-// The extras: these if the model can switch, and then those if its runs are verified.
+// The extras: these if the model can switch, then those if its runs are verified, and then the derivatives.
 inline constexpr std::array switch_names{"switches.count", "switches.min", "switches.accumulation_time"};
 inline constexpr std::array verification_names{"verification.agrees", "verification.state_error",
                                                "verification.jump_time_error"};

@@ -8,6 +8,7 @@
 #include "model/text.hpp"
 #include "report/text.hpp"
 #include "results/strings.hpp"
+#include "simulation/variations.hpp"
 #include "sweep/digest.hpp"
 
 namespace saltus::sweep {
@@ -138,6 +139,7 @@ int64_t Plan::include_first_valid() {
       manifest_.name = loaded->model().name;
       manifest_.solver = report::solver_text(simulation::solver_of(loaded->model().settings.solver));
       warnings_ = loaded->model().warnings;
+      derivative_keys_ = simulation::Variations::keys_of(*loaded, request_.derivatives);
       include(*loaded);
       return run;
     } catch (const InputError& error) {
@@ -185,6 +187,14 @@ void Plan::name_columns() {
   };
   add(manifest_.states, states_, "state.");
   add(manifest_.outputs, outputs_, "outputs.");
+  for (const std::string& key : derivative_keys_) {
+    const std::string stem = results::printable("derivatives." + key);
+    manifest_.extras.push_back({stem + ".t"});
+    for (const auto& [group, part] : {std::pair{&states_, ".state."}, std::pair{&outputs_, ".outputs."}})
+      for (size_t k = 0; k < engine::Layout::extent(group->variables); ++k)
+        manifest_.extras.push_back(
+            {stem + part + results::printable(engine::element_name(group->variables, k))});
+  }
 }
 
 // Files go by their names and contents, so that a sweep can move to another folder or machine.
@@ -217,9 +227,11 @@ Value Plan::private_document() const {
 std::string Plan::row(const Value& document, int64_t run) const {
   try {
     const std::unique_ptr<loader::Loaded> loaded = load(document, run);
-    const simulation::Result result = simulation::simulate(
-        *loaded,
-        {.timeout = timeout(), .interrupt = request_.interrupt, .quiet = true, .verify = request_.verify});
+    const simulation::Result result = simulation::simulate(*loaded, {.timeout = timeout(),
+                                                                     .interrupt = request_.interrupt,
+                                                                     .quiet = true,
+                                                                     .verify = request_.verify,
+                                                                     .derivatives = derivative_keys_});
     const std::optional<analysis::Verification>& second = result.findings.verification;
     if ((second ? second->termination : result.outcome.termination) == engine::Termination::interrupted)
       return "";
@@ -273,10 +285,12 @@ std::string Plan::full_row(int64_t run, const engine::Layout& layout,
   if (!states_fit || !outputs_fit) explain("some of its values have no column");
   if (findings.verification && !findings.verification->agrees)
     explain(report::verification_text(*findings.verification));
-  return row + extra_cells(findings) + last_cells(reason, run);
+  for (const analysis::Derivative& derivative : findings.derivatives)
+    if (!derivative.reason.empty()) explain(report::no_derivative_text(derivative));
+  return row + extra_cells(layout, findings) + last_cells(reason, run);
 }
 
-std::string Plan::extra_cells(const analysis::Findings& findings) const {
+std::string Plan::extra_cells(const engine::Layout& layout, const analysis::Findings& findings) const {
   std::string cells;
   const auto add = [&](std::string_view cell) { cells.append(cell) += ','; };
   if (can_switch_) {
@@ -291,6 +305,14 @@ std::string Plan::extra_cells(const analysis::Findings& findings) const {
     add(number_cell(verification->jump_time_error));
   } else if (request_.verify) {
     cells.append(verification_names.size(), ',');
+  }
+  for (const std::string& key : derivative_keys_) {
+    const auto found = std::ranges::find(findings.derivatives, key, &analysis::Derivative::key);
+    const analysis::Derivative own =
+        found != findings.derivatives.end() && found->reason.empty() ? *found : analysis::Derivative{};
+    add(number_cell(own.t));
+    states_.write(cells, layout.states, own.state);
+    outputs_.write(cells, layout.outputs, own.outputs);
   }
   return cells;
 }

@@ -51,7 +51,7 @@ class Plan {
   void list_inputs();
   std::string key_cells(int64_t run) const;
   std::string full_row(int64_t run, const engine::Layout& layout, const simulation::Result& result) const;
-  std::string extra_cells(const analysis::Findings& findings) const;
+  std::string extra_cells(const engine::Layout& layout, const analysis::Findings& findings) const;
   std::string bare_row(int64_t run, std::string_view termination, std::string_view reason) const;
 
   const Request& request_;
@@ -59,6 +59,7 @@ class Plan {
   mutable loader::Loader loader_;
   Group states_, outputs_;
   bool can_switch_ = false;
+  std::vector<std::string> derivative_keys_;
   Manifest manifest_;
   std::vector<model::Warning> warnings_;
 };

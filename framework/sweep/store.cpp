@@ -56,6 +56,13 @@ void refuse_changes(const fs::path& folder, const Manifest& then, const Manifest
     throw changed((has_gone ? old : fresh)->name);
   }
   if (then.is_verified() != now.is_verified()) throw changed("the use of --verify");
+  const auto derivatives = [](const Manifest& manifest) {
+    std::vector<std::string> names;
+    for (const Column& column : manifest.extras)
+      if (column.name.starts_with("derivatives.")) names.push_back(column.name);
+    return names;
+  };
+  if (derivatives(then) != derivatives(now)) throw changed("the use of --derivative");
   if (then.header() != now.header()) throw changed("the version of saltus, and with it the columns,");
 }
 

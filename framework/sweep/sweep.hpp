@@ -15,7 +15,8 @@ struct Request {
   std::optional<int64_t> threads;  // by default every core, or one for each MPI rank
   std::optional<double> timeout;   // seconds for each run
   bool resume = false;
-  bool verify = false;  // each run, as simulation::Options::verify
+  bool verify = false;                   // each run, as simulation::Options::verify
+  std::vector<std::string> derivatives;  // likewise
 
   loader::Options loading;  // but for `threads` and `quiet`
   const std::atomic<bool>* interrupt = nullptr;

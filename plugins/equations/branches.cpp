@@ -8,11 +8,6 @@ namespace {
 // Longer products are not searched for a quotient that is a sign.
 constexpr size_t most_factors = 32;
 
-Id negative(Graph& g, Id id) {
-  const Node node = g[id];
-  return node.op == Op::subtract ? g.make(Op::subtract, node.in[1], node.in[0]) : g.make(Op::negate, id);
-}
-
 // What is zero where the branch `op` of a and b changes.
 Id quantity(Graph& g, Op op, Id a, Id b) {
   if (op == Op::floor) return g.make(Op::sin_pi, a);
@@ -47,6 +42,11 @@ Id by_sign(Graph& g, Op op, Id a, Id b, Id sign, bool reversed) {
 }
 
 }  // namespace
+
+Id negative(Graph& g, Id id) {
+  const Node node = g[id];
+  return node.op == Op::subtract ? g.make(Op::subtract, node.in[1], node.in[0]) : g.make(Op::negate, id);
+}
 
 Crossing crossing_of(Graph& graph, Id branch) {
   const Node node = graph[branch];

@@ -15,6 +15,8 @@ struct Crossing {
 
 // Gives a < b, b >= a, min(a, b), abs(b - a) and the like the same level.
 Crossing crossing_of(Graph& graph, Id branch);
+// Minus a value, with a difference turned round.
+Id negative(Graph& graph, Id id);
 
 class Rewriter {
  public:

@@ -33,6 +33,7 @@ class Document {
   void warn(Tree place, const std::string& message) {
     host_->report(host_, SALTUS_WARNING, place, 0, message.c_str());
   }
+  bool is_varied(Tree tree) const { return tree == host_->varied; }
   bool has_mistakes() const { return !reported_.empty(); }
   // Suggestions take time, so a flood of mistakes goes without them.
   bool is_flooded() const { return reported_.size() > 100; }

@@ -46,6 +46,7 @@ Id Domains::operand(Id node, Id copy) {
            : held           ? g_.make(Op::max, below, g_.constant(-1))
                             : below;
   }
+  if (op == Op::acosh) return range.lower < 1 ? snapped(copy, 1, -1) : copy;
   if (range.lower >= 0) return held ? g_.make(Op::abs, copy) : copy;
   // The edge itself must be in the domain, and a whole power has no edge.
   const double exponent = g_[g_[node].in[1]].value;

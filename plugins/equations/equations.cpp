@@ -10,6 +10,7 @@
 #include "equations/reader.hpp"
 #include "equations/tables.hpp"
 #include "equations/unit_vectors.hpp"
+#include "equations/variation.hpp"
 #include "expressions/derivative.hpp"
 #include "expressions/enclosure.hpp"
 #include "expressions/series.hpp"
@@ -150,7 +151,23 @@ class Equations : public System {
     static constexpr saltus_sparsity sparsity{find_pattern};
     static constexpr saltus_diagnosis diagnosis{explain};
     static constexpr saltus_memory memory{begin, take, nullptr, next_time};
-    static constexpr SymbolsExtension symbols{evaluate, is_used};
+    static constexpr SymbolsExtension symbols{evaluate, is_used, varied_size};
+    static constexpr saltus_variation variation{
+        [](void* self, double /*t*/, double* dx) { return varying<&Variation::start>(self, dx); },
+        [](void* self, const saltus_point* p, auto... rest) {
+          return varying<&Variation::flow>(self, *p, rest...);
+        },
+        [](void* self, const saltus_point* p, auto... rest) {
+          return varying<&Variation::guards>(self, *p, rest...);
+        },
+        [](void* self, size_t k, const saltus_point* p, auto... rest) {
+          return varying<&Variation::jump>(self, k, *p, rest...);
+        },
+        [](void* self, const saltus_point* p, auto... rest) {
+          return varying<&Variation::outputs>(self, *p, rest...);
+        }};
+    if (name == SALTUS_VARIATION)
+      return symbols_->varied_size() && Variation::suits(model_) ? &variation : nullptr;
     if (name == SymbolsExtension::name) return &symbols;
     if (name == SALTUS_SERIES) return has_derivatives() ? &series : nullptr;
     if (name == SALTUS_SPARSITY) return has_derivatives() ? &sparsity : nullptr;
@@ -284,6 +301,14 @@ class Equations : public System {
     return detail::contain(s.host(), [&] { s.report_mistakes([&] { body(s); }); });
   }
 
+  template <auto function>
+  static int varying(void* self, const auto&... arguments) {
+    return with(self, [&](Equations& s) {
+      if (!s.variation_) s.variation_.emplace(s.model_, s.guards_, s.jumps_);
+      (*s.variation_.*function)(arguments...);
+    });
+  }
+
   static int expand(void* self, const saltus_point* p, double unit, size_t order, double* x, double* z) {
     constexpr int newton_steps = 5;  // good for series up to the order 31
     return with(self, [&](Equations& s) {
@@ -370,6 +395,12 @@ class Equations : public System {
     return static_cast<Equations*>(self)->symbols_->is_used(value);
   }
 
+  static bool varied_size(void* self, double* size) {
+    const std::optional<double> found = static_cast<Equations*>(self)->symbols_->varied_size();
+    *size = found.value_or(0);
+    return found.has_value();
+  }
+
   Document document_;
   Components components_;
   ObjectiveFunctions objective_;
@@ -384,6 +415,7 @@ class Equations : public System {
   Jumps jumps_;
   std::optional<Formulas> flow_derivative_, guard_derivatives_;
   std::optional<Enclosure> enclosure_;
+  std::optional<Variation> variation_;
   std::optional<Series> series_;
   std::optional<Activity> activity_;
   std::optional<Pulses> pulses_;

@@ -45,17 +45,27 @@ class Extractor {
     root = held_.rewrite(root, [&](Id branch, Id level, Id value) {
       if (guard_of_level_[level] == no_id) {
         guard_of_level_[level] = guards_.surfaces.size();
-        guards_.surfaces.push_back({std::move(model_.branch_names[branch]), value});
+        // The side that counts as positive follows from the text, and not from how its constants fold.
+        const bool flips = crossing_of(g_, branch).reversed != g_.is_constant(g_[branch].in[0]);
+        is_flipped_.push_back(flips);
+        guards_.surfaces.push_back(
+            {std::move(model_.branch_names[branch]), flips ? negative(g_, value) : value});
       }
       guard_of_branch_[branch] = guard_of_level_[level];
-      return g_.input(Op::held_sign, guard_of_level_[level]);
+      return sign_of_level(guard_of_level_[level]);
     });
+  }
+
+  Id sign_of_level(Id guard) {
+    const Id sign = g_.input(Op::held_sign, guard);
+    return is_flipped_[guard] ? g_.make(Op::negate, sign) : sign;
   }
 
   size_t hold_edge(Transition& jump) {
     const Id edge = jump.edge;
     hold(jump.edge, jump.from);
-    if (jump.trigger != SALTUS_CROSSING && crossing_of(g_, edge).reversed)
+    if (jump.trigger != SALTUS_CROSSING &&
+        crossing_of(g_, edge).reversed != is_flipped_[guard_of_branch_[edge]])
       jump.trigger = jump.trigger == SALTUS_RISING ? SALTUS_FALLING : SALTUS_RISING;
     return guard_of_branch_[edge];
   }
@@ -141,7 +151,7 @@ class Extractor {
     root = rewriter.rewrite(root, [&](Id, Id level, Id value) {
       const Id guard = guard_of_level_[level];
       if (guard == no_id || applies[guard] == zero) return no_id;
-      return g_.make(Op::select, applies[guard], g_.input(Op::held_sign, guard), g_.make(Op::sign, value));
+      return g_.make(Op::select, applies[guard], sign_of_level(guard), g_.make(Op::sign, value));
     });
   }
 
@@ -153,7 +163,8 @@ class Extractor {
   Guards guards_;
   std::vector<Root> roots_;  // as they were written
   Table guard_of_level_{no_id}, guard_of_branch_{no_id}, assignment_of_{no_id};
-  Table need_{zero};  // the condition under which a node's value is used
+  std::vector<bool> is_flipped_;  // for each guard, whether it is minus its level
+  Table need_{zero};              // the condition under which a node's value is used
 };
 
 }  // namespace

@@ -10,7 +10,7 @@ Jumps::Jumps(const Model& model, Externals& externals)
   for (const Transition& jump : model.jumps)
     if (jump.stops && jump.label != 0) may_stop[jump.label] = true;
 
-  std::vector<Assignment> conditions, resets;
+  std::vector<Assignment> conditions;
   for (size_t k = 0; k < model.jumps.size(); ++k) {
     const Transition& jump = model.jumps[k];
     if (jump.role != Role::record) declared_.push_back({k, jump.stops});
@@ -18,21 +18,27 @@ Jumps::Jumps(const Model& model, Externals& externals)
     waits_.push_back(jump.role == Role::lapse || (jump.role == Role::visible && jump.deferral));
     conditions.push_back({0, jump.condition, jump.from});
     needs_.push_back(externals.needs_of(jump.resets));
-    for (const Assignment& reset : jump.resets)
-      resets.push_back({reset.target, reset.value, {0, static_cast<int32_t>(k)}});
   }
   std::ranges::stable_sort(declared_, {}, [&](const Declaration& own) { return model.jumps[own.jump].role; });
   for (size_t number = 0; number < declared_.size(); ++number)
     numbers_[declared_[number].jump].second = number;
   for (size_t number = declared_.size(); number-- > 0;) numbers_[declared_[number].jump].first = number;
   conditions_ = Conditions(model.graph, conditions);
-  resets_ = Tape(model.graph, std::move(resets), std::array{static_cast<uint32_t>(model.jumps.size())});
+  resets_ = Tape(model.graph, all_resets(model), std::array{static_cast<uint32_t>(model.jumps.size())});
 
   for (size_t d = 0; d < model.deferrals.size(); ++d) {
     if (model.jumps[model.deferrals[d].jump].from.automaton >= 0) modal_.push_back(d);
     record_.resize(
         std::max<size_t>(record_.size(), Deferral::first_sample + model.deferrals[d].sample_count));
   }
+}
+
+std::vector<Assignment> Jumps::all_resets(const Model& model) {
+  std::vector<Assignment> resets;
+  for (size_t k = 0; k < model.jumps.size(); ++k)
+    for (const Assignment& reset : model.jumps[k].resets)
+      resets.push_back({reset.target, reset.value, {0, static_cast<int32_t>(k)}});
+  return resets;
 }
 
 bool Jumps::is_ready(size_t k, const saltus_point& p) {
@@ -92,7 +98,7 @@ void Jumps::run_resets(size_t k, const saltus_point& p, double* out) {
   resets_.run_block(k + 1, externals_->at(p, needs_[k]), out);
 }
 
-void Jumps::reset(size_t number, const saltus_point& p, double* x, int32_t* modes) {
+std::span<const size_t> Jumps::members(size_t number, const saltus_point& p) {
   const size_t leader = declared_[number].jump;
   members_.assign(1, leader);
   if (const int32_t label = model_->jumps[leader].label; label != 0) {
@@ -101,7 +107,11 @@ void Jumps::reset(size_t number, const saltus_point& p, double* x, int32_t* mode
       if (const size_t chosen = choice(candidates, p); chosen != none) members_.push_back(chosen);
     }
   }
-  for (const size_t k : members_) {
+  return members_;
+}
+
+void Jumps::reset(size_t number, const saltus_point& p, double* x, int32_t* modes) {
+  for (const size_t k : members(number, p)) {
     const Transition& jump = model_->jumps[k];
     if (jump.role == Role::visible && jump.deferral && occurrences_.has_any(*jump.deferral))
       externals_->set(model_->deferrals[*jump.deferral].first_external,

@@ -12,6 +12,8 @@ class Jumps {
  public:
   Jumps() = default;
   Jumps(const Model& model, Externals& externals);
+  // For a tape whose block k + 1 is the reset of the transition k.
+  static std::vector<Assignment> all_resets(const Model& model);
 
   // A jump as the engine knows it. Whether a labelled one stops may depend on its partners. It is then
   // declared twice in a row, and at most one of the two is due.
@@ -27,6 +29,8 @@ class Jumps {
   }
   // Writes the new state, and changes nothing else.
   void reset(size_t number, const saltus_point& p, double* x, int32_t* modes);
+  // The transitions that this jump takes at p: itself, and its partners by its label.
+  std::span<const size_t> members(size_t number, const saltus_point& p);
 
   // The functions of saltus_memory. `take` follows `reset`, whose modes it is given, and throws ModelError.
   void begin(double t) { occurrences_.begin(t); }

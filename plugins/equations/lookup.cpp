@@ -263,7 +263,22 @@ Expression Symbols::read(Tree tree, const Context& context, Attempt& attempt, in
     attempt.is_sound &= !known->second.is_unknown();
     return known->second;
   }
-  return read_text(tree, context, attempt, depth);
+  const Expression value = read_text(tree, context, attempt, depth);
+  return document_.is_varied(tree) ? varied(value) : value;
+}
+
+Expression Symbols::varied(const Expression& value) {
+  Graph& g = model_.graph;
+  if (value.is_unknown() || value.pattern || value.type != Type::number || !is_constant(g, value))
+    return value;
+  double size = varied_size_.value_or(0);
+  std::vector<Id> ids;
+  for (const Id id : value.ids()) {
+    size = std::max(size, std::abs(g[id].value));
+    ids.push_back(g.constant(g[id].value, 1));
+  }
+  varied_size_ = size;
+  return make_array(value.shape, std::move(ids));
 }
 
 Expression Symbols::read_text(Tree text, const Context& context, Attempt& attempt, int depth) {

@@ -108,7 +108,8 @@ using Label = std::vector<std::vector<size_t>>;
 struct Model {
   Graph graph;
   std::vector<Variable> states, output_variables;
-  std::vector<double> initial;  // of each element of the states, and then of the hidden states
+  std::vector<double> initial;         // of each element of the states, and then of the hidden states
+  std::vector<double> initial_slopes;  // of the former, in the value that is varied
   std::vector<Assignment> outputs, flows, flow_sets;
   std::vector<Automaton> automata;
   std::vector<Transition> jumps;

@@ -40,7 +40,9 @@ class Finder {
     const Node node = g_[id];
     const Id a = node.in[0], b = node.in[1];
     switch (node.op) {
-      case Op::exp: add(a, least_logarithm); [[fallthrough]];
+      case Op::erf: return add(negative(g_.make(Op::square, a)), least_flank);
+      case Op::exp:
+      case Op::expm1: add(a, least_logarithm); [[fallthrough]];
       // The flank of a step, as in a logistic curve, is a pulse of its slope.
       case Op::cosh:
       case Op::tanh: return add(negative(g_.make(Op::abs, a)), least_flank);

@@ -176,6 +176,7 @@ void Symbols::lay_out_state(Symbol& state) {
   for (const Id id : value->ids()) {
     variables.push_back(graph.variable(model_.initial.size()));
     model_.initial.push_back(graph[id].value);
+    model_.initial_slopes.push_back(graph.slope_of(id));
   }
   state.value = make_array(value->shape, std::move(variables));
   model_.states.push_back({state.name, value->size(), !value->is_scalar()});

@@ -48,6 +48,8 @@ class Symbols {
 
   // False if this is the value of a parameter or a state that nothing has named so far.
   bool is_used(Tree value) const;
+  // The largest magnitude in the value that the host varies, if one has been read.
+  std::optional<double> varied_size() const { return varied_size_; }
 
  private:
   enum class Kind { parameter, state, definition, implicit };
@@ -105,6 +107,8 @@ class Symbols {
   // lookup.cpp: the meaning of one piece of text.
   Expression read(Tree tree, const Context& context, Attempt& attempt, int depth = 0);
   Expression read_text(Tree text, const Context& context, Attempt& attempt, int depth = 0);
+  // The same value with the slope 1.
+  Expression varied(const Expression& value);
   Expression read_members(const Symbol& all, Attempt& attempt);
   Expression value_of(Symbol& symbol, Tree place, size_t offset, Attempt& attempt);
   // Reports what `make` throws.
@@ -127,6 +131,7 @@ class Symbols {
   std::set<std::pair<Tree, size_t>> faulty_places_;
   std::map<Tree, Expression> files_;
   std::map<std::vector<Id>, Expression> unit_vectors_;
+  std::optional<double> varied_size_;
   bool has_reported_size_ = false;
 };
 

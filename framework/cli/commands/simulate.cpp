@@ -15,6 +15,8 @@ class Simulate : public Command {
         {{"--out", &out_, "DIR", "Write the trajectory, the jumps, result.json and a report there"},
          {"--json", &json_, "", "Print result.json instead of the summary"},
          {"--verify", &verify_, "", "Run again with another solver and tighter tolerances, and compare"},
+         {"--derivative", &derivatives_, "KEY.PATH",
+          "Differentiate the end of the run by this key; may be repeated"},
          require_option(requirements_),
          {"--timeout", &timeout_, "SECONDS", "End the run after this much wall-clock time"}});
   }
@@ -37,8 +39,10 @@ class Simulate : public Command {
 
  private:
   simulation::Result simulate(const loader::Loaded& loaded) const {
-    simulation::Options options{
-        .timeout = timeout_.value_or(engine::forever), .interrupt = &interrupt_flag(), .verify = verify_};
+    simulation::Options options{.timeout = timeout_.value_or(engine::forever),
+                                .interrupt = &interrupt_flag(),
+                                .verify = verify_,
+                                .derivatives = derivatives_};
     if (!out_.empty()) options.out = out_;
     report::RunProgress progress(loaded.model().settings.horizon);
     if (report::ProgressBar::is_wanted()) options.observers.push_back(&progress);
@@ -56,7 +60,7 @@ class Simulate : public Command {
   ModelArguments model_;
   std::string out_;
   bool json_ = false, verify_ = false;
-  std::vector<std::string> requirements_;
+  std::vector<std::string> requirements_, derivatives_;
   std::optional<double> timeout_;
 };
 

@@ -23,6 +23,8 @@ class Sweep : public Command {
          {"--threads", &request_.threads, "N", "By default every core, or one for each MPI rank"},
          {"--timeout", &request_.timeout, "SECONDS", "End each run after this much wall-clock time"},
          {"--verify", &request_.verify, "", "Check each run against a second, more accurate one"},
+         {"--derivative", &request_.derivatives, "KEY.PATH",
+          "Add the derivatives by this key; may be repeated"},
          {"--resume", &request_.resume, "", "Keep the rows that DIR has, and do only the rest"}});
   }
 
@@ -37,6 +39,8 @@ class Sweep : public Command {
     for (const std::string& assignment : model_.assignments)
       request_.command += " --set " + sweep::shell_word(assignment);
     if (request_.verify) request_.command += " --verify";
+    for (const std::string& key : request_.derivatives)
+      request_.command += " --derivative " + sweep::shell_word(key);
 
     const sweep::Summary summary = sweep::sweep(request_);
     if (summary.runs == 0) return answered;  // another rank speaks

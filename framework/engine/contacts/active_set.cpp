@@ -86,7 +86,7 @@ bool ActiveSet::add(Constraint constraint) {
   const std::vector<Constraint> before = flow_.constraints();
   std::vector<Constraint> after = before;
   after.push_back(constraint);
-  const GuardStates guards_before = guards_;
+  GuardStates::Checkpoint checkpoint = guards_.checkpoint();
   for_each_guard(constraint, [&](size_t i) {
     if (guards_.is_zero(i)) guards_.hold(i);
   });
@@ -95,7 +95,7 @@ bool ActiveSet::add(Constraint constraint) {
     if (constraint.is_contact()) last_impacts_[constraint.guard] = constraint.jump;
     return true;
   }
-  guards_ = guards_before;
+  guards_.roll_back(std::move(checkpoint));
   flow_.impose(state_.point(), before);
   return false;
 }
@@ -108,8 +108,12 @@ void ActiveSet::let_go(const Constraint& constraint) {
 
 void ActiveSet::drop(size_t jump) {
   std::vector<Constraint> others;
-  for (const Constraint& c : flow_.constraints())
-    c.kind == Constraint::Kind::modes&& c.jump == jump ? let_go(c) : others.push_back(c);
+  for (const Constraint& c : flow_.constraints()) {
+    if (c.kind == Constraint::Kind::modes && c.jump == jump)
+      let_go(c);
+    else
+      others.push_back(c);
+  }
   flow_.impose(state_.point(), std::move(others));
 }
 

@@ -75,8 +75,7 @@ void EventDetector::widen_tangents(const solvers::Stepper& step) {
     if (!std::exchange(measured, true)) {
       for (size_t k = 0; k < x_.size(); ++k) {
         const double error = tolerance::loose_hold / 4 * tolerance_.of(k, std::abs(state_.x[k]));
-        x_[k] = state_.x[k] +
-                uneven(k, 0) * std::min(error, tolerance::small * std::abs(step.end()[k] - state_.x[k]));
+        x_[k] = state_.x[k] + (step.end()[k] != state_.x[k] ? uneven(k, 0) * error : 0);
       }
       evaluator_.guards(ode_.point(0, x_.data()), z_.data());
     }

@@ -110,6 +110,11 @@ class GuardStates {
   // Time moves on.
   void end_instant();
 
+  // Transitions that were only tried are taken back as a whole.
+  class Checkpoint;
+  Checkpoint checkpoint() const;
+  void roll_back(Checkpoint checkpoint);
+
   // ---- Measurements ----
 
   void widen(size_t i, double band);
@@ -133,5 +138,14 @@ class GuardStates {
   std::vector<size_t> arrivals_;
   bool passed_ = false;
 };
+
+class GuardStates::Checkpoint {
+  friend GuardStates;
+  explicit Checkpoint(GuardStates saved) : saved_(std::move(saved)) {}
+  GuardStates saved_;
+};
+
+inline GuardStates::Checkpoint GuardStates::checkpoint() const { return Checkpoint(*this); }
+inline void GuardStates::roll_back(Checkpoint checkpoint) { *this = std::move(checkpoint.saved_); }
 
 }  // namespace saltus::engine

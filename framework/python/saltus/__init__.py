@@ -1,7 +1,7 @@
 """Simulates hybrid systems: states that flow by an ODE and jump.
 
-`simulate` runs a model once, `sweep` runs it at many values of its keys, and `compare` sets several models
-side by side.
+`simulate` runs a model once, `sweep` runs it at many values of its keys, `compare` sets several models
+side by side, and `orbit` finds a periodic orbit.
 
 Example:
     >>> import saltus
@@ -13,12 +13,13 @@ Example:
 from _saltus.python import engine
 
 from ._compare import compare
-from ._errors import ModelError
+from ._errors import ModelError, NoOrbitError
+from ._orbit import orbit
 from ._result import Result
 from ._simulate import simulate
 from ._sweep import sweep
 
-__all__ = ["ModelError", "Result", "compare", "simulate", "sweep"]
+__all__ = ["ModelError", "NoOrbitError", "Result", "compare", "orbit", "simulate", "sweep"]
 __version__: str = engine.version
 
-compare.__module__ = simulate.__module__ = sweep.__module__ = __name__
+compare.__module__ = orbit.__module__ = simulate.__module__ = sweep.__module__ = __name__

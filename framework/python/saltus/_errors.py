@@ -14,3 +14,9 @@ class ModelError(ValueError):
     """
 
     __module__ = "saltus"
+
+
+class NoOrbitError(RuntimeError):
+    """`orbit` found no periodic orbit. The message says why."""
+
+    __module__ = "saltus"

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
@@ -27,6 +27,12 @@ class Input:
 
     def changes(self, given: Mapping[str, Any] | None) -> dict[str, Any]:
         return {key: plain(value, f"set {key}", self._matrix) for key, value in (given or {}).items()}
+
+    def save_matrices(self) -> None:
+        """Writes the arrays that a result's model names as files."""
+        for matrix in self.matrices:
+            if self._folder and matrix.is_file:
+                matrix.save()
 
     def _matrix(self, value: Any, where: str) -> Matrix | None:
         matrix = as_matrix(value, where)
@@ -75,6 +81,10 @@ def encoded(path: Path) -> bytes:
     if not name or b"\0" in name:
         raise ValueError(f"{path!r} is not a path")
     return name
+
+
+def paths(given: str | Sequence[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
 
 
 def seconds(timeout: float | None) -> float:

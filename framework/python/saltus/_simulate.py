@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from _saltus.python import engine
@@ -20,6 +20,7 @@ def simulate(
     timeout: float | None = None,
     dense: bool = True,
     verify: bool = False,
+    derivatives: str | Sequence[str] = (),
     shipped_plugins_only: bool = False,
 ) -> Result:
     """Runs a model once.
@@ -33,6 +34,8 @@ def simulate(
         dense: False saves the memory and time that `result(t)` needs.
         verify: True checks the run against a second, more accurate one. The outcome is in
             `result.findings["verification"]`.
+        derivatives: The paths of parameters or initial values, such as ["parameters.e"]. The derivatives of
+            the end of the run by each are in `result.findings["derivatives"]`.
         shipped_plugins_only: True refuses any plugin that did not come with saltus.
 
     Returns:
@@ -66,11 +69,10 @@ def simulate(
             _model.seconds(timeout),
             dense,
             verify,
+            _model.paths(derivatives),
             shipped_plugins_only,
         )
-    for matrix in given.matrices:
-        if out is not None and matrix.is_file:
-            matrix.save()
+    given.save_matrices()
     if run["failure"]:
         logging.getLogger("saltus").warning(run["failure"])
     return Result(run)

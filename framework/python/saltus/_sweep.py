@@ -6,7 +6,7 @@ import math
 import os
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from _saltus.python import engine
@@ -30,6 +30,7 @@ def sweep(
     timeout: float | None = None,
     resume: bool = False,
     verify: bool = False,
+    derivatives: str | Sequence[str] = (),
     shipped_plugins_only: bool = False,
 ) -> Table:
     """Runs a model at many values of its keys, on every core.
@@ -49,6 +50,8 @@ def sweep(
         resume: True keeps the rows that `out` already has, and does only the rest.
         verify: True checks each run against a second, more accurate one, and adds the column
             "verification.agrees".
+        derivatives: The paths of parameters or initial values. Each adds columns such as
+            "derivatives.parameters.e.state.h".
         shipped_plugins_only: True refuses any plugin that did not come with saltus.
 
     Returns:
@@ -85,6 +88,7 @@ def sweep(
                     None if timeout is None else _model.seconds(timeout),
                     resume,
                     verify,
+            _model.paths(derivatives),
                     shipped_plugins_only,
                 )
         except ModelError as error:

@@ -215,6 +215,8 @@ struct saltus_host {
   const char* (*path)(saltus_host* host, const saltus_node* scalar);
   /* The table of an extension of the model's objective, and the `self` for it; or NULL. */
   const void* (*objective_extension)(saltus_host* host, const char* name, void** self);
+  /* The value for which SALTUS_VARIATION is wanted of this instance, or NULL. */
+  const saltus_node* varied;
 };
 
 typedef struct saltus_plugin {
@@ -240,6 +242,19 @@ typedef struct saltus_derivatives {
   int (*flow)(void* self, const saltus_point* p, double dt, const double* dx, double* df);
   int (*guards)(void* self, const saltus_point* p, double dt, const double* dx, double* dz);
 } saltus_derivatives;
+
+/* Exact derivatives for `--derivative`, in place of differences. An instance offers them only if it knows
+ * what host->varied is: the `node` of one of its arguments, say. Each is the derivative in the direction (dt,
+ * dx) while that value changes at the rate 1. Any may be NULL. The instance is not run, and has no memory. */
+#define SALTUS_VARIATION "saltus.variation/1"
+typedef struct saltus_variation {
+  int (*start)(void* self, double t, double* dx); /* of the initial state; dx arrives as zeros */
+  int (*flow)(void* self, const saltus_point* p, double dt, const double* dx, double* df);
+  int (*guards)(void* self, const saltus_point* p, double dt, const double* dx, double* dz);
+  /* Of the new state. dnext arrives as a copy of dx. */
+  int (*jump)(void* self, size_t jump, const saltus_point* p, double dt, const double* dx, double* dnext);
+  int (*outputs)(void* self, const saltus_point* p, double dt, const double* dx, double* dy);
+} saltus_variation;
 
 /* Taylor series of the flow from p, for the `taylor` solver. With s = (t - p->t) / unit, it writes the
  * coefficient of s^k for k = 0 ... order: state i at x[i * (order + 1) + k], and likewise guard i in z. */

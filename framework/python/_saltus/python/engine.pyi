@@ -11,6 +11,18 @@ def simulate(
     timeout: float,
     dense: bool,
     verify: bool,
+    derivatives: list[str],
+    shipped_plugins_only: bool,
+) -> dict[str, Any]: ...
+def orbit(
+    model: object,
+    changes: dict[str, Any],
+    system: object,
+    objective: object,
+    section: str,
+    returns: int,
+    follow: str,
+    out: bytes | None,
     shipped_plugins_only: bool,
 ) -> dict[str, Any]: ...
 def compare(
@@ -37,5 +49,6 @@ def sweep(
     timeout: float | None,
     resume: bool,
     verify: bool,
+    derivatives: list[str],
     shipped_plugins_only: bool,
 ) -> None: ...

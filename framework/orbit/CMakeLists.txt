@@ -1,0 +1,2 @@
+saltus_module(orbit saltus_simulation)
+target_link_libraries(saltus_orbit PRIVATE Eigen3::Eigen)

@@ -1,0 +1,137 @@
+#include "orbit/fixed_point.hpp"
+
+#include "model/text.hpp"
+#include "orbit/linear.hpp"
+#include "results/strings.hpp"
+
+namespace saltus::orbit {
+namespace {
+
+constexpr int most_newton_steps = 40, most_halvings = 10;
+constexpr int64_t latest_guess = 4096;
+// A state this much smaller than the largest is measured against that, and an orbit this much shorter than
+// its guess has shrunk to a point.
+constexpr double vanishing = 1e-6;
+
+// The full step may land where the jump never comes.
+std::optional<Turn> damped_step(const ReturnMap& map, const Turn& turn, std::span<const double> sizes) {
+  const size_t n = sizes.size();
+  std::vector<double> matrix = balanced(turn, sizes), gap(n);
+  for (size_t i = 0; i < n; ++i) {
+    matrix[i * n + i] -= 1;
+    gap[i] = (turn.from.x[i] - turn.to.x[i]) / sizes[i];
+  }
+  const std::vector<double> step = least_squares(matrix, gap);
+  const double before = gap_of(turn, sizes);
+  for (int halvings = 0; halvings <= (before > closed_gap(map) ? most_halvings : 0); ++halvings) {
+    const double share = std::ldexp(1.0, -halvings);
+    Point next = turn.to;
+    for (size_t i = 0; i < n; ++i) next.x[i] = turn.from.x[i] + share * step[i] * sizes[i];
+    try {
+      Turn trial = map.turn(next, turn.period, true);
+      if (gap_of(trial, sizes) < (1 - share / 4) * before) return trial;
+    } catch (const Failure&) {
+      continue;
+    }
+  }
+  return std::nullopt;
+}
+
+Turn newton(const ReturnMap& map, const Point& guess) {
+  Turn turn = map.turn(guess, 0, true);
+  const std::vector<double> sizes = sizes_of(turn);
+  const double first_period = turn.period;
+  for (int step = 0; step < most_newton_steps; ++step) {
+    std::optional<Turn> next = damped_step(map, turn, sizes);
+    if (!next) break;
+    turn = std::move(*next);
+  }
+  if (turn.period < 10 * vanishing * first_period)
+    throw Failure("the turns shrink to a point, at which the jumps accumulate");
+  if (turn.from.modes != turn.to.modes)
+    throw Failure("the mode is not the same after a turn; --returns makes a turn longer");
+  if (gap_of(turn, sizes) <= closed_gap(map)) return turn;
+  size_t worst = 0;
+  const auto gap = [&](size_t i) { return std::abs(turn.to.x[i] - turn.from.x[i]); };
+  for (size_t i = 1; i < sizes.size(); ++i)
+    if (gap(i) / sizes[i] > gap(worst) / sizes[worst]) worst = i;
+  throw Failure("Newton's method stops where a turn still changes " +
+                model::in_quotes(engine::element_name(map.loaded().system().layout.states, worst)) + " by " +
+                results::rounded(turn.to.x[worst] - turn.from.x[worst]));
+}
+
+// A fixed point is an orbit only if the next turn is the same as this one.
+void check_repeats(const ReturnMap& map, const Turn& turn) {
+  const std::vector<double> sizes = sizes_of(turn);
+  const double allowed = 100 * closed_gap(map) * std::max(1.0, std::abs(multipliers(turn)[0]));
+  const auto repeats = [&](int64_t count, double delay) {
+    try {
+      return gap_of(map.turns(turn.from, turn.period, count, delay), sizes) <= allowed;
+    } catch (const Failure&) {
+      return false;
+    }
+  };
+  constexpr double odd_share = 0.3819;
+  if (!map.is_clocked() && !repeats(1, odd_share * turn.period))
+    throw Failure("the model reads t, so its section must be an `every` jump");
+  const bool has_room = 2 * turn.period < map.origin(turn).horizon.time - map.origin(turn).horizon.start &&
+                        2 * std::ssize(turn.jumps) <= map.loaded().model().settings.horizon.jumps;
+  if (has_room ? !repeats(2, 0) : !repeats(1, turn.period))
+    throw Failure(
+        "the second turn is not the same as the first: the model reads t with another period than the "
+        "section's, reads j, or has a jump pending at the section");
+}
+
+}  // namespace
+
+std::vector<double> sizes_of(const Turn& turn) {
+  const double largest = *std::max_element(turn.peaks.begin(), turn.peaks.end());
+  std::vector<double> sizes = turn.peaks;
+  for (double& size : sizes) size = largest > 0 ? std::max(size, vanishing * largest) : 1;
+  return sizes;
+}
+
+double gap_of(const Turn& turn, std::span<const double> sizes) {
+  double gap = 0;
+  for (size_t i = 0; i < sizes.size(); ++i)
+    gap = std::max(gap, std::abs(turn.to.x[i] - turn.from.x[i]) / sizes[i]);
+  return gap;
+}
+
+double closed_gap(const ReturnMap& map) {
+  return std::clamp(1000 * map.loaded().model().settings.solver.rtol, 1e-11, 1e-3);
+}
+
+std::vector<double> balanced(const Turn& turn, std::span<const double> sizes) {
+  std::vector<double> matrix = turn.jacobian;
+  const size_t n = sizes.size();
+  for (size_t k = 0; k < matrix.size(); ++k) matrix[k] *= sizes[k / n] / sizes[k % n];
+  return matrix;
+}
+
+std::vector<std::complex<double>> multipliers(const Turn& turn) {
+  return eigenvalues(balanced(turn, sizes_of(turn)), turn.peaks.size());
+}
+
+Turn find_orbit(const ReturnMap& map, const Section& section) {
+  std::optional<std::string> first_failure;
+  // A clock's phase is that of the start only after whole turns.
+  for (int64_t occurrence = map.is_clocked() ? section.returns : 1;; occurrence *= 2) {
+    std::optional<Turn> opening, orbit;
+    try {
+      opening = map.opening(occurrence);
+      orbit = newton(map, opening->to);
+    } catch (const Failure& failure) {
+      if (!opening && !first_failure) throw;
+      // A later guess may lie too near the end of the run to say why.
+      if (!first_failure) first_failure = failure.what();
+      if (!opening || occurrence >= latest_guess)
+        throw Failure("there is no periodic orbit near the run: " + *first_failure);
+      continue;
+    }
+    check_repeats(map, *orbit);
+    return std::move(*orbit);
+  }
+}
+
+}  // namespace saltus::orbit
