@@ -204,7 +204,7 @@ InstantLoopDetector::Verdict Run::take(size_t k) {
   schedule_.ask(system_, state_.t.high, state_.triggered);
   scales_.moved();
   signs_.reread(modes_changed ? GuardSigns::Cause::new_modes : GuardSigns::Cause::reset);
-  if (moved && after_free_flow_ && evaluator_.can_try_jumps())
+  if (moved && !jump.silent && after_free_flow_ && evaluator_.can_try_jumps())
     signs_.land_invariants(arrival_.point(), error_control_.tolerance().rtol);
   look_ahead(moved);
   if (moved) note_rebounds();

@@ -5,6 +5,9 @@ namespace {
 
 // At the limit of an accumulation a guard is on its surface to within this many of its last excursions.
 constexpr double last_excursions = 4;
+// An impact on a stack passes down and up it without end at one instant, and each round brings a contact to
+// rest anew. These are the most rounds, and jumps, in which that must die away.
+constexpr size_t most_continuations = 5000, most_continued_jumps = 300'000;
 
 }  // namespace
 
@@ -108,7 +111,8 @@ Run::Ending Run::pile_up(std::optional<size_t> guard) {
              is_loop = zeno.kind == Zeno::Kind::instant_loop;
 
   bool carried_on = false;
-  if (settings_.zeno == ZenoPolicy::carry_on && ++continuations_ <= 8 + 2 * guards_.size()) {
+  if (settings_.zeno == ZenoPolicy::carry_on && ++continuations_ <= most_continuations &&
+      jumps_ <= most_continued_jumps) {
     std::vector<size_t> jumps;
     if (guard) {
       for (const Taken& taken : zeno_.jumps_at(*guard)) jumps.push_back(taken.jump);

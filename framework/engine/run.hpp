@@ -85,7 +85,7 @@ class Run final : Flow::CrossingHandler {
   std::optional<Sensitivities> sensitivities_;
   ObserverList observers_;
   SwitchLog switches_{system_.layout, constrained_, state_, observers_};
-  ErrorControl error_control_{evaluator_, scales_, settings_.solver, state_, warnings_};
+  ErrorControl error_control_{evaluator_, scales_, constrained_, settings_.solver, state_, warnings_};
   Flow flow_{settings_,
              state_,
              {evaluator_, scales_, constrained_, ode_, error_control_, invariants_, observers_, switches_}};

@@ -1,8 +1,9 @@
 # From text to a graph, which is all that the readers of models need.
-add_library(saltus_syntax STATIC arrays.cpp functions.cpp graph.cpp parser.cpp spelling.cpp subscripts.cpp tokens.cpp)
+add_library(saltus_syntax STATIC arrays.cpp derivative.cpp functions.cpp graph.cpp parser.cpp spelling.cpp
+                                 subscripts.cpp tokens.cpp)
 target_include_directories(saltus_syntax PUBLIC ${PROJECT_SOURCE_DIR}/framework)
 
-add_library(saltus_expressions STATIC derivative.cpp enclosure.cpp machine_code.cpp program.cpp series.cpp
+add_library(saltus_expressions STATIC enclosure.cpp machine_code.cpp program.cpp series.cpp
                                       series_plan.cpp sparsity.cpp tape.cpp)
 target_link_libraries(saltus_expressions PUBLIC saltus_syntax)
 

@@ -18,7 +18,7 @@ constexpr double key_difference = 1e-6;
 constexpr size_t most_points = 2000;
 constexpr int most_corrections = 8;
 // A multiplier this near the unit circle is on it.
-constexpr double neutral = 1e-7;
+constexpr double neutral = 1e-8;
 // Across a bifurcation that has been located, a smooth Jacobian changes by far less than this.
 constexpr double abrupt = 1e-3;
 

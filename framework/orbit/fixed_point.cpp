@@ -13,15 +13,35 @@ constexpr int64_t latest_guess = 4096;
 // its guess has shrunk to a point.
 constexpr double vanishing = 1e-6;
 
+// The gap of the turn after a step, as far as the Jacobian knows, is matrix * step - gap.
+struct NewtonStep {
+  NewtonStep(const Turn& turn, std::span<const double> sizes)
+      : matrix(balanced(turn, sizes)), gap(sizes.size()) {
+    for (size_t i = 0; i < gap.size(); ++i) {
+      matrix[i * gap.size() + i] -= 1;
+      gap[i] = (turn.from.x[i] - turn.to.x[i]) / sizes[i];
+    }
+    step = least_squares(matrix, gap);
+  }
+
+  // The state whose gap no step can close, or else the one with the largest.
+  size_t obstacle() const {
+    std::vector<double> scores(gap.size());
+    for (size_t i = 0; i < gap.size(); ++i) {
+      double left = -gap[i];
+      for (size_t k = 0; k < gap.size(); ++k) left += matrix[k * gap.size() + i] * step[k];
+      scores[i] = std::abs(left) + vanishing * std::abs(gap[i]);
+    }
+    return static_cast<size_t>(std::max_element(scores.begin(), scores.end()) - scores.begin());
+  }
+
+  std::vector<double> matrix, gap, step;
+};
+
 // The full step may land where the jump never comes.
 std::optional<Turn> damped_step(const ReturnMap& map, const Turn& turn, std::span<const double> sizes) {
   const size_t n = sizes.size();
-  std::vector<double> matrix = balanced(turn, sizes), gap(n);
-  for (size_t i = 0; i < n; ++i) {
-    matrix[i * n + i] -= 1;
-    gap[i] = (turn.from.x[i] - turn.to.x[i]) / sizes[i];
-  }
-  const std::vector<double> step = least_squares(matrix, gap);
+  const std::vector<double> step = NewtonStep(turn, sizes).step;
   const double before = gap_of(turn, sizes);
   for (int halvings = 0; halvings <= (before > closed_gap(map) ? most_halvings : 0); ++halvings) {
     const double share = std::ldexp(1.0, -halvings);
@@ -51,10 +71,7 @@ Turn newton(const ReturnMap& map, const Point& guess) {
   if (turn.from.modes != turn.to.modes)
     throw Failure("the mode is not the same after a turn; --returns makes a turn longer");
   if (gap_of(turn, sizes) <= closed_gap(map)) return turn;
-  size_t worst = 0;
-  const auto gap = [&](size_t i) { return std::abs(turn.to.x[i] - turn.from.x[i]); };
-  for (size_t i = 1; i < sizes.size(); ++i)
-    if (gap(i) / sizes[i] > gap(worst) / sizes[worst]) worst = i;
+  const size_t worst = NewtonStep(turn, sizes).obstacle();
   throw Failure("Newton's method stops where a turn still changes " +
                 model::in_quotes(engine::element_name(map.loaded().system().layout.states, worst)) + " by " +
                 results::rounded(turn.to.x[worst] - turn.from.x[worst]));
@@ -66,7 +83,9 @@ void check_repeats(const ReturnMap& map, const Turn& turn) {
   const double allowed = 100 * closed_gap(map) * std::max(1.0, std::abs(multipliers(turn)[0]));
   const auto repeats = [&](int64_t count, double delay) {
     try {
-      return gap_of(map.turns(turn.from, turn.period, count, delay), sizes) <= allowed;
+      const Turn other = map.turns(turn.from, turn.period, count, delay);
+      return gap_of(other, sizes) <= allowed &&
+             std::abs(other.period / turn.period - static_cast<double>(count)) <= allowed;
     } catch (const Failure&) {
       return false;
     }

@@ -60,6 +60,8 @@ nb::dict hand_over(const std::shared_ptr<Run>& shared) {
                                                      : report::summary(run.record, {}, ""));
   out["failure"] =
       to_text(simulation::is_answer(run.record.termination) ? "" : report::ending_text(run.record));
+  const std::optional<analysis::Verification>& second = run.record.findings.verification;
+  out["doubt"] = to_text(second && !second->agrees ? report::verification_text(*second) : "");
   out["states"] = describe(run.layout.states);
   out["outputs"] = describe(run.layout.outputs);
   out["columns"] = texts(results::column_names(run.layout));

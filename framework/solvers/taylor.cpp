@@ -162,6 +162,8 @@ class Taylor final : public Stepper {
       const double size = std::max({std::abs(x_[i]), std::abs(trial_[i]), std::abs(slope)});
       const double allowed = 100 * (tolerance_.atol[i] + std::max(tolerance_.rtol, 1e-14) * size);
       if (!(std::abs(slope - (end - to) * f_[i]) <= allowed)) return false;
+      // Below the tolerance, a state that its series turns round against the flow would never reach zero.
+      if (slope * f_[i] < 0 && std::abs(slope) > std::abs(trial_[i])) return false;
     }
     return true;
   }

@@ -28,6 +28,7 @@ Crossing normalised(Graph& g, Id level) {
 
 // The branch `op` of a and b, given the sign of its level.
 Id by_sign(Graph& g, Op op, Id a, Id b, Id sign, bool reversed) {
+  if (g[sign].op == Op::negate) return by_sign(g, op, a, b, g[sign].in[0], !reversed);
   const auto below = [&](Op test) { return reversed ? g.make(test, zero, sign) : g.make(test, sign, zero); };
   const Id own_sign = reversed ? g.make(Op::negate, sign) : sign;
   switch (op) {

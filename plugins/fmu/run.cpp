@@ -10,12 +10,14 @@ namespace {
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double undefined = std::numeric_limits<double>::quiet_NaN();
-constexpr double same_time = 16 * epsilon;    // relative; the engine's "one instant"
-constexpr double overshoot = 1000 * epsilon;  // relative; how far past a surface a located event may lie
-constexpr double longest_crossing = 1e-9;     // relative; the most time that is skipped to cross a surface
-constexpr int crossing_doublings = 32;        // from below one rounding of the time up to that
-constexpr int most_returns = 4;               // more is chatter, which the engine should see and report
-constexpr int most_updates = 10'000;          // in one event iteration
+constexpr double same_time = 16 * epsilon;  // relative; the engine's "one instant"
+// Relative; how far past a surface a located event may lie. A bounce as short as this would be lost, so it is
+// well below the gap at which the engine takes bounces to have accumulated.
+constexpr double overshoot = 256 * epsilon;
+constexpr double longest_crossing = 1e-9;  // relative; the most time that is skipped to cross a surface
+constexpr int crossing_doublings = 32;     // from below one rounding of the time up to that
+constexpr int most_returns = 4;            // more is chatter, which the engine should see and report
+constexpr int most_updates = 10'000;       // in one event iteration
 
 double largest(const std::vector<double>& values) {
   double size = 0;

@@ -178,8 +178,8 @@ TEST_CASE("differences give the rates of a guard whose floor is far from zero") 
     for (const double level : {-7.3, 0.9, 41.0})
       for (const char* e : {"0.003", "0.5"}) {
         const std::string parameters = "parameters: {level: " + std::to_string(level) + ", e: " + e + "}\n";
-        const Outcome outcome =
-            run<Ball>(parameters + "horizon: {time: 5}\nzeno: continue", method, nullptr, nullptr, 60);
+        const Outcome outcome = run<Ball>(parameters + "horizon: {time: 5}\nzeno: continue", method);
+        CHECK(outcome.statistics.steps < 5000);
         CHECK(outcome.state[0] - level == Approx(8.0 / 6).epsilon(1e-6));
       }
 }

@@ -183,7 +183,7 @@ def test_a_unit_for_one_instance_runs_in_a_sweep(model, tmp_path):
     done = saltus("sweep", tmp_path / "m.yaml", *flags)
     assert done.returncode == 0, done.stderr
     rows = read_table(tmp_path / "sweep/sweep.csv")
-    assert [float(row["state.x"]) for row in rows] == approx([10 * rate for rate in range(1, 13)])
+    assert [float(row["x"]) for row in rows] == approx([10 * rate for rate in range(1, 13)])
 
 
 def test_check_and_the_stored_model_work_on_a_unit(run, simulate, tmp_path):

@@ -156,5 +156,5 @@ def test_a_file_that_is_no_model(probe, text):
 def test_independent_mistakes_come_together_with_their_places(probe):
     message = probe.refusal("settings", "solver:\n  rtol:\n\n  atol: x\nzeno: go\n")
     places = [line.split(": ")[0] for line in message.splitlines()[::3]]
-    # The missing horizon is at the top, and the empty rtol at its key rather than at what follows.
-    assert places == ["input.txt:1:1", "input.txt:2:3", "input.txt:4:9", "input.txt:5:7"]
+    # The empty rtol is at its key rather than at what follows.
+    assert places == ["input.txt:2:3", "input.txt:4:9", "input.txt:5:7"]

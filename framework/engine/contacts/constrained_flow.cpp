@@ -289,8 +289,15 @@ void ConstrainedFlow::flow(const saltus_point& p, double* dx) {
       sum += c.weight * c.direction[i];
       size = std::max(size, std::abs(c.weight * c.direction[i]));
     }
-    dx[i] = std::abs(sum) <= tolerance::cancellation * size ? 0 : sum;
+    dx[i] = std::abs(sum) <= std::max(tolerance::cancellation * size, noise(i)) ? 0 : sum;
   }
+}
+
+double ConstrainedFlow::noise(size_t i) const {
+  double force = 0;
+  if (!lie_.are_exact() && !second_order_.empty())
+    for (const Constraint& c : constraints_) force += std::abs(c.weight * c.direction[i]);
+  return tolerance::loose_hold * lie_.slack() * force;
 }
 
 void ConstrainedFlow::margins(const saltus_point& p, double* z) {

@@ -32,6 +32,8 @@ class ConstrainedFlow {
   void flow(const saltus_point& p, double* dx);
   // The size of the terms that the last `flow` added up, for a state.
   double gross_rate(size_t i) const { return is_constrained() ? std::abs(f_[i]) : 0; }
+  // The error of its rate there, where the weights come from differences of differences.
+  double noise(size_t i) const;
   // Writes, in the place of each constraint's guard, a number that falls to zero where the weights must be
   // chosen again.
   void margins(const saltus_point& p, double* z);

@@ -56,7 +56,10 @@ void GuardSigns::update(size_t i, double z, bool applies, Cause cause) {
   if (was_zero && (cause == Cause::projection || std::abs(z) <= noise || std::abs(z - before) <= noise))
     return guards_.keep(i, z);
   // A guard such as the speed of approach vanishes with the gap that a projection closes.
-  const double share = cause == Cause::projection ? tolerance::small : tolerance::rounding;
+  // An iteration may well gain all its digits in one step.
+  const double share = cause == Cause::projection        ? tolerance::small
+                       : evaluator_.system.is_discrete() ? 0
+                                                         : tolerance::rounding;
   const bool lands = std::abs(z) <= std::max(noise, had_value ? share * std::abs(before) : 0);
   const int8_t from = guards_.side(i), to = lands ? int8_t{0} : sign_of(z);
   const bool flows = cause == Cause::branch || (cause == Cause::projection && !lands);

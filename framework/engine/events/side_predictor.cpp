@@ -167,15 +167,20 @@ void SidePredictor::measure_drift(const saltus_point& p) {
 
 std::span<const double> SidePredictor::drift_of_invariants(const saltus_point& earlier,
                                                            const saltus_point& p) {
-  const double h = longest_probe * scales_.time_at(earlier);
+  // Short enough that the step's own error is negligible, even where the time scale is too long.
+  const double h = longest_probe / probe_growth * scales_.time_at(earlier);
   evaluator_.guards(p, z0_.data());
   flow_.flow(earlier, f_.data());
   step(earlier, h);
   sample(p, h);
+  const std::vector<double> kept = z_;
+  // It is an invariant if the changes of its terms cancel.
+  for (size_t i = 0; i < change_.size(); ++i) change_[i] *= 1 + uneven(i, 0);
+  sample(p, h);
   gross_ = z_;
   measure_drift(p);
   for (size_t i = 0; i < z_.size(); ++i)
-    if (!(std::abs(gross_[i] - z0_[i]) <= tolerance::small * 10 * drift_[i])) drift_[i] = 0;
+    if (!(std::abs(kept[i] - z0_[i]) <= tolerance::negligible * std::abs(gross_[i] - z0_[i]))) drift_[i] = 0;
   return drift_;
 }
 

@@ -21,10 +21,11 @@ std::string short_number(double value) {
 
 }  // namespace
 
-ErrorControl::ErrorControl(Evaluator& evaluator, const Scales& scales, const SolverSettings& solver,
-                           const State& state, Warnings& warnings)
+ErrorControl::ErrorControl(Evaluator& evaluator, const Scales& scales, const ConstrainedFlow& flow,
+                           const SolverSettings& solver, const State& state, Warnings& warnings)
     : evaluator_(evaluator),
       scales_(scales),
+      flow_(flow),
       state_(state),
       warnings_(warnings),
       tolerance_{solver.rtol, state.x},
@@ -53,13 +54,14 @@ void ErrorControl::update() {
   largest_ = scales_.largest();
   tolerance_.rtol = std::max(rtol_ * zoom_.factor, std::min(rtol_, tolerance::least_chosen_rtol));
   for (size_t i = 0; i < ceilings_.size(); ++i)
-    tolerance_.atol[i] =
-        std::max(std::min(scales_.atol(i) * zoom_.factor, ceilings_[i]), tolerance::least_atol);
+    tolerance_.atol[i] = std::max({std::min(scales_.atol(i) * zoom_.factor, ceilings_[i]),
+                                   tolerance::least_atol, constrained_ ? flow_.noise(i) * longest_step_ : 0});
 }
 
-void ErrorControl::begin(ZenoDetector::Zoom zoom, bool constrained) {
+void ErrorControl::begin(ZenoDetector::Zoom zoom) {
+  const bool constrained = flow_.is_constrained();
   zoom.factor = std::max(zoom.factor, deepest_zoom_);
-  const bool changed = zoom.factor != zoom_.factor || scales_.largest() != largest_;
+  const bool changed = zoom.factor != zoom_.factor || scales_.largest() != largest_ || constrained_;
   zoom_ = zoom;
   steps_ = 0;
   constrained_ = constrained;
@@ -81,10 +83,10 @@ void ErrorControl::flowed(double tau, double duration, double step) {
   if (laboured) zoom_.factor = deepest_zoom_ = std::sqrt(zoom_.factor);
   const bool expired = tau > zoom_.duration;
   if (expired) zoom_ = {};
-  if (laboured || expired || (largest_ < 1 && scales_.largest() > 2 * largest_)) update();
+  longest_step_ = std::max(longest_step_, step);
+  if (laboured || expired || constrained_ || (largest_ < 1 && scales_.largest() > 2 * largest_)) update();
 
   // A state that is only passing through zero is not small, so its size takes in its change over a step.
-  longest_step_ = std::max(longest_step_, step);
   const double steps = std::max(longest_step_, longest_step_before_) / duration;
   for (Small& variable : variables_) {
     variable.size = 0;

@@ -1,8 +1,9 @@
-// Owns the tolerances that the solver works to. They start as the model's and are only ever tightened: for
+// Owns the tolerances that the solver works to. They start as the model's and are tightened: for
 // all states while a guard's excursions shrink, and for one state while guards depend on it and it is small.
+// None is ever below what the noise of a held flow does in one step.
 #pragma once
 
-#include "engine/scales.hpp"
+#include "engine/contacts/constrained_flow.hpp"
 #include "engine/zeno/zeno_detector.hpp"
 #include "solvers/stepper.hpp"
 
@@ -10,13 +11,13 @@ namespace saltus::engine {
 
 class ErrorControl {
  public:
-  ErrorControl(Evaluator& evaluator, const Scales& scales, const SolverSettings& solver, const State& state,
-               Warnings& warnings);
+  ErrorControl(Evaluator& evaluator, const Scales& scales, const ConstrainedFlow& flow,
+               const SolverSettings& solver, const State& state, Warnings& warnings);
 
   const solvers::Tolerance& tolerance() const { return tolerance_; }
 
-  // A flow begins. While it is `constrained`, a state that is small is so because it is held.
-  void begin(ZenoDetector::Zoom zoom, bool constrained);
+  // A flow begins. While it is constrained, a state that is small is so because it is held.
+  void begin(ZenoDetector::Zoom zoom);
   // The state has flowed to tau, for `duration` of a step that was `step` long.
   void flowed(double tau, double duration, double step);
   // The solver is stuck, perhaps because it was asked for too much.
@@ -39,6 +40,7 @@ class ErrorControl {
 
   Evaluator& evaluator_;
   const Scales& scales_;
+  const ConstrainedFlow& flow_;
   const State& state_;
   Warnings& warnings_;
   solvers::Tolerance tolerance_;

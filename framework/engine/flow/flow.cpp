@@ -11,11 +11,6 @@ using solvers::Stepper;
 constexpr int most_fresh_starts = 30;
 constexpr double end_of_time = 1e300;
 
-size_t largest_element(std::span<const double> x) {
-  const auto smaller = [](double a, double b) { return std::abs(a) < std::abs(b); };
-  return static_cast<size_t>(std::max_element(x.begin(), x.end(), smaller) - x.begin());
-}
-
 std::unique_ptr<Stepper> make_stepper(OdeAdapter& ode, const solvers::Tolerance& tolerance, Method method,
                                       bool has_series) {
   switch (method) {
@@ -78,7 +73,7 @@ Flow::End Flow::run(double limit, ZenoDetector::Zoom zoom, bool familiar, Crossi
   limit_ = limit;
   room_ = std::isfinite(limit) ? Time{limit} - state_.t : forever;
   shown_ = 0;
-  parts_.error_control.begin(zoom, parts_.constrained.is_constrained());
+  parts_.error_control.begin(zoom);
   ode_.begin();
   detector_.begin(familiar);
   step.start(0, state_.x.data());
@@ -100,7 +95,10 @@ Flow::End Flow::run(double limit, ZenoDetector::Zoom zoom, bool familiar, Crossi
       throw Halt{Termination::solver_failure, "it flows for ever, and the horizon has no time"};
     parts_.invariants.check_flow_set();
     if (parts_.constrained.is_constrained() && has_drifted(step.to)) return {step.to};
-    stall_detector_.check(step);
+    if (stall_detector_.has_stalled(step))
+      give_up(
+          "the steps are too short ever to reach the end: the flow may have a discontinuity that is not "
+          "declared as a switch");
   }
 }
 
@@ -204,18 +202,27 @@ Flow::End Flow::cross_the_edge(CrossingHandler& handler) {
 // A fresh start has a finer grid of times. That gets past a sharp corner, and up a slope as steep as a
 // neuron's upstroke, but not past a singularity.
 Flow::End Flow::start_afresh() {
-  const std::span<const double> x(state_.x.data(), std::max<size_t>(parts_.evaluator.visible, 1));
-  const size_t largest = largest_element(x);
   if (fresh_starts_ == 0 || shown_ > tolerance::negligible * state_.elapsed()) {
     fresh_starts_ = 0;
-    size_before_ = std::abs(x[largest]);
+    size_before_ = std::abs(state_.x[largest_state()]);
   }
   if (shown_ == 0) parts_.error_control.relax();
-  if (++fresh_starts_ <= most_fresh_starts) return {shown_};
-  if (std::abs(x[largest]) > std::min(4 * size_before_, end_of_time))
+  if (++fresh_starts_ > most_fresh_starts) give_up(stepper_->obstacle());
+  return {shown_};
+}
+
+size_t Flow::largest_state() const {
+  const std::span<const double> x(state_.x.data(), std::max<size_t>(parts_.evaluator.visible, 1));
+  return static_cast<size_t>(std::ranges::max_element(x, {}, [](double value) { return std::abs(value); }) -
+                             x.begin());
+}
+
+void Flow::give_up(const std::string& obstacle) const {
+  const size_t largest = largest_state();
+  if (fresh_starts_ > 0 && std::abs(state_.x[largest]) > std::min(4 * size_before_, end_of_time))
     throw Halt{Termination::diverged,
                "the state '" + element_name(system_.layout.states, largest) + "' grows without bound"};
-  throw Halt{Termination::solver_failure, parts_.evaluator.explained(state_.point(), stepper_->obstacle())};
+  throw Halt{Termination::solver_failure, parts_.evaluator.explained(state_.point(), obstacle)};
 }
 
 }  // namespace saltus::engine

@@ -56,6 +56,8 @@ class Flow {
   bool has_drifted(double duration);
   End cross_the_edge(CrossingHandler& handler);
   End start_afresh();
+  size_t largest_state() const;
+  [[noreturn]] void give_up(const std::string& obstacle) const;
   [[noreturn]] void diverge(const saltus_point& p, const std::vector<double>& f) const;
 
   const SolverSettings& solver_;

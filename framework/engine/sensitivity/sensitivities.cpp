@@ -116,7 +116,7 @@ double Sensitivities::shift_of(Track& track, const Cause& cause, const saltus_po
   if (!std::isfinite(change / rate) ||
       (what == Watched::value && surfaces_.grazes(cause.index, p, f, rate, last_arc_)))
     throw NoDerivative{"the state grazes the surface " + evaluator_.guard_name(cause.index)};
-  return -change / rate;
+  return change / -rate;
 }
 
 bool Sensitivities::is_same_shift(const Track& track, double a, double b) {
@@ -266,11 +266,11 @@ void Sensitivities::flowed(Arc& arc) {
   if (!is_alive()) return;
   scales_.moved(last_arc_ = arc.duration);
   follow_constraints();
-  const std::span<const Surfaces::Touch> touches = surfaces_.touches(arc);
+  const std::span<const size_t> touches = surfaces_.touches(arc);
   for_each_track([&](Track& track) {
     track.flow.advance(arc, track.s);
     for (size_t i = 0; i < x_.size(); ++i) track.peaks[i] = std::max(track.peaks[i], std::abs(track.s[i]));
-    for (const auto& [guard, t] : touches)
+    for (const size_t guard : touches)
       if (is_moved(track, Watched::value, guard, arc.end().point(), 0, track.s))
         throw NoDerivative{"the state has just grazed the surface " + evaluator_.guard_name(guard)};
   });

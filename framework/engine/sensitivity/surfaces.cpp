@@ -22,6 +22,7 @@ Surfaces::Surfaces(Replica& base, Scales& scales, const SolverSettings& solver, 
       guards_(state.guards),
       views_(base.evaluator, scales, state),
       trial_(state),
+      beside_(state),
       f_(state.x),
       other_f_(f_),
       z_(guards_.size()),
@@ -111,7 +112,22 @@ double Surfaces::closest(Arc& arc, size_t guard, double side, double& t) {
   return least;
 }
 
-std::span<const Surfaces::Touch> Surfaces::touches(Arc& arc) {
+// Other guards may change sign at the touch, as a speed of approach does, so both of its sides count.
+bool Surfaces::matters_near(Arc& arc, size_t guard, double t) {
+  for (const double side : {-1, 1}) {
+    beside_ = arc.at(t).point();
+    base_.constrained.flow(beside_.point(), f_.data());
+    const double moment = side * tolerance::small * std::min(arc.duration, scales_.time());
+    beside_.t += moment;
+    for (size_t i = 0; i < f_.size(); ++i) beside_.x[i] += moment * f_[i];
+    views_.complete(beside_);
+    const saltus_point p = beside_.point();
+    if (fires(guard, p, 1) || fires(guard, p, -1) || matters(guard, p)) return true;
+  }
+  return false;
+}
+
+std::span<const size_t> Surfaces::touches(Arc& arc) {
   touches_.clear();
   if (z_.empty()) return touches_;
   std::swap(before_, after_);
@@ -130,8 +146,7 @@ std::span<const Surfaces::Touch> Surfaces::touches(Arc& arc) {
     // One that is still falling at the end may be about to cross.
     if (!(b > 2 * std::abs(least))) continue;
     const bool touched = std::abs(least) <= depth(i, std::exchange(heights_[i], 0));
-    const saltus_point& p = arc.at(t).point();
-    if (touched && (fires(i, p, 1) || fires(i, p, -1) || matters(i, p))) touches_.push_back({i, t});
+    if (touched && matters_near(arc, i, t)) touches_.push_back(i);
   }
   return touches_;
 }

@@ -22,15 +22,12 @@ class Surfaces {
 
   // A flow begins.
   void restart(const saltus_point& p);
-  struct Touch {
-    size_t guard;
-    double t;
-  };
   // The guards that matter and that come within their error of zero in this arc, with no crossing.
-  std::span<const Touch> touches(Arc& arc);
+  std::span<const size_t> touches(Arc& arc);
 
  private:
   double depth(size_t guard, double height) const;
+  bool matters_near(Arc& arc, size_t guard, double t);
   double closest(Arc& arc, size_t guard, double side, double& t);
 
   Replica& base_;
@@ -39,10 +36,10 @@ class Surfaces {
   const SolverSettings& solver_;
   const GuardStates& guards_;
   SignViews views_;
-  Trial trial_;
+  Trial trial_, beside_;
   std::vector<double> f_, other_f_, z_, before_, middle_, after_;
   std::vector<double> heights_;  // how far each guard has been from zero since it last turned near it
-  std::vector<Touch> touches_;
+  std::vector<size_t> touches_;
 };
 
 }  // namespace saltus::engine

@@ -85,6 +85,16 @@ std::optional<Forecast> Accumulation::power_law() const {
   return Forecast{remaining, error, Zeno::Law::power, gap(0) / gap(1), exponent, 2 * gap(0)};
 }
 
+std::optional<Forecast> Accumulation::rough_forecast() const {
+  constexpr size_t half = kept / 2;
+  if (count_ < kept) return std::nullopt;
+  std::array<double, 2> sums{};
+  for (size_t age = 0; age < kept; ++age) sums[age / half] += gap(age);
+  if (!(sums[0] < sums[1])) return std::nullopt;
+  const double remaining = tail(sums[1], sums[0]);
+  return Forecast{remaining, remaining + 2 * gap(0)};
+}
+
 std::optional<Forecast> Accumulation::forecast(double least_shrink, bool allow_noise) const {
   std::optional<Forecast> best;
   const auto consider = [&](const std::optional<Forecast>& other) {

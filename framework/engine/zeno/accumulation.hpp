@@ -24,6 +24,8 @@ class Accumulation {
   // Gaps that shrink by less than `least_shrink` each may owe it to the solver. With `allow_noise`, the last
   // few gaps may have been spoilt by rounding.
   std::optional<Forecast> forecast(double least_shrink, bool allow_noise) const;
+  // Where no law fits: the gaps have long been falling, and go on at their latest mean ratio.
+  std::optional<Forecast> rough_forecast() const;
 
  private:
   static constexpr size_t kept = 48;

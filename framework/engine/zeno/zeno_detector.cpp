@@ -77,13 +77,16 @@ bool ZenoDetector::is_unresolved(Record& record, double gap_before) const {
   const size_t guard = record.guard;
   const bool on = guards_.is_on_surface(guard), rebounds = guards_.rebounds(guard);
   record.cramped = record.gap <= tolerance::least_gap * state_.elapsed() ? record.cramped + 1 : 0;
-  if (record.cramped >=
-      (rebounds && record.gap < tolerance::negligible * record.longest ? 1 : cramped_returns))
+  const bool declines = record.gaps.run_length() > 2 * cramped_returns;
+  const bool next_is_cramped =
+      record.gap * std::min(1.0, record.gap / gap_before) <= tolerance::least_gap * state_.elapsed();
+  if (record.cramped >= cramped_returns ||
+      (next_is_cramped && (rebounds || declines) && record.gap < tolerance::negligible * record.longest))
     return true;
   // Two close crossings of a guard that passes through its surface are only a graze.
   const bool shrinking = record.gaps.run_length() > 1;
   const bool turned_back =
-      on ? rebounds || record.jumps.empty() || record.gaps.run_length() > 2 * cramped_returns
+      on ? rebounds || record.jumps.empty() || declines
          : guards_.status(guard) == Status::inactive && (record.jumps.empty() || shrinking);
   // Changes of branch are followed to the tolerance, and jumps to the rounding.
   const double floor =
@@ -166,6 +169,7 @@ std::optional<Zeno> ZenoDetector::reached(size_t guard, bool certain) const {
   if (!certain && !(record.gap < (law ? tolerance::small : tolerance::negligible) * record.longest &&
                     since <= 2 * record.gap))
     return std::nullopt;
+  if (!law) law = record.gaps.rough_forecast();
   // With too few returns for a law, the last rebound bounds what is left.
   if (!law) law = Forecast{0, 2 * record.gap * record.restitution};
   law->error += std::max(0.0, since - law->remaining);

@@ -17,6 +17,16 @@ class ModelError(ValueError):
 
 
 class NoOrbitError(RuntimeError):
-    """`orbit` found no periodic orbit. The message says why."""
+    """`orbit` found no periodic orbit. The message says why.
+
+    Example:
+        >>> import saltus
+        >>> count = {"name": "tick", "every": 1, "reset": {"n": "n + 1"}}
+        >>> try:
+        ...     saltus.orbit({"initial": {"n": 0}, "jumps": [count], "horizon": {"time": 4}}, "tick")
+        ... except saltus.NoOrbitError as error:
+        ...     print(str(error).partition(":")[0])
+        there is no periodic orbit near the run
+    """
 
     __module__ = "saltus"

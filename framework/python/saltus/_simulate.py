@@ -75,4 +75,6 @@ def simulate(
     given.save_matrices()
     if run["failure"]:
         logging.getLogger("saltus").warning(run["failure"])
+    if run["doubt"]:
+        logging.getLogger("saltus").warning(run["doubt"])
     return Result(run)

@@ -53,9 +53,9 @@ def test_a_stiff_direction_does_not_hide_a_slow_one(simulate, constants):
     f = "1e9*(x - 1)^2 + 0.02*(cosh(y - 3) - 1)"
     early, late = (simulate(formula(f, [0, 0], constants, time=time)) for time in (1, 1e6))
     assert early.result["termination"] == "time_limit"
-    assert late.result["termination"] == "converged" and late.result["state"]["x1"] == approx(
-        [1, 3], abs=1e-4
-    )
+    assert late.result["termination"] == "converged"
+    # The weakest of the tests of `accuracy` asks for |g| <= 1e-5, and the curvature in y is 0.02.
+    assert late.result["state"]["x1"] == approx([1, 3], abs=1e-5 / 0.02)
     assert ("L / mu is 1e+11" in early.stderr) == ("mu" in constants)
 
 

@@ -20,7 +20,7 @@ class StallDetector {
 
   // After each step. `age` is the time or the number of iterations since the start.
   void advance(In x, double error, double momentum, double age) {
-    constexpr size_t least_idle_steps = 10;
+    constexpr size_t least_idle_steps = 50;  // a solver takes some tens to find a stable order
     if (!(distance(x, centre_) <= error)) {
       move_to(x);
       return progress_at(age);
