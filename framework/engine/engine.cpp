@@ -7,8 +7,8 @@
 namespace saltus::engine {
 namespace {
 
-// Flows in a row that may end with no jump and no time to show for it.
-constexpr int most_empty_flows = 10000;
+// Flows in a row that may end with no time to show for it, and how many of them suggest a collapse.
+constexpr int most_empty_flows = 10000, collapse_flows = 16;
 
 }  // namespace
 
@@ -22,16 +22,16 @@ Run::Run(const System& system, const Settings& settings, std::span<Observer* con
 Termination Run::alternate() {
   Flow::End end{.at_limit = true};
   for (int empty_flows = 0;;) {
-    const int64_t j = state_.j;
     if (const Ending ending = instant(end)) return *ending;
     if (state_.t.high >= settings_.horizon.time) return Termination::time_limit;
     if (!system_.in_flow_set(state_.point())) return Termination::blocked;
 
-    const bool empty = state_.j == j && end.duration <= tolerance::cancellation * state_.elapsed();
-    empty_flows = empty ? empty_flows + 1 : 0;
+    empty_flows = end.duration <= tolerance::cancellation * state_.elapsed() ? empty_flows + 1 : 0;
     if (empty_flows > most_empty_flows)
       throw Halt{Termination::solver_failure,
-                 "the flow changes branch without end, and no sliding motion holds it"};
+                 "the flow changes branch or jumps without end, and no sliding motion or rest holds it"};
+    if (empty_flows % collapse_flows == collapse_flows - 1 && settle_collapse())
+      if (const Ending ending = jump_while_due()) return *ending;
     depart();
 
     end = flow_.run(schedule_.next(), zeno_.zoom(), std::exchange(familiar_, true), *this);

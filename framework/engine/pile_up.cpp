@@ -48,18 +48,63 @@ Zeno Run::diagnose(std::optional<size_t> guard, bool chatters) const {
   return zeno;
 }
 
-bool Run::come_to_rest(std::span<const size_t> jumps) {
+bool Run::come_to_rest(std::span<const size_t> jumps, std::optional<double> reach) {
   bool rests = false;
   for (const size_t jump : jumps) {
     std::optional<Constraint> contact = active_set_.mutes(jump) ? std::nullopt : continuation_.contact(jump);
     if (!contact) continue;
     const size_t guard = contact->guard;
-    if (!active_set_.add(std::move(*contact))) continue;
+    if (!active_set_.add(std::move(*contact), reach)) continue;
     zeno_.forget(guard);
     rests = true;
   }
   if (rests) look_ahead(true);
   return rests;
+}
+
+std::vector<size_t> Run::impacts_at(size_t guard) const {
+  std::vector<size_t> jumps;
+  for (const Taken& taken : zeno_.jumps_at(guard)) jumps.push_back(taken.jump);
+  if (const std::optional<size_t> impact = active_set_.last_impact(guard)) jumps.push_back(*impact);
+  return jumps;
+}
+
+// In a stack the gaps can vanish long before the speeds do. Those that have closed to rounding are taken to
+// be zero, so that the rest of the impacts follow at this instant. Returns whether there were any.
+bool Run::close_gaps() {
+  bool closed = false;
+  for (size_t i = 0; i < guards_.size(); ++i) {
+    const double z = guards_.value(i);
+    if (!guards_.has_value(i) || guards_.is_zero(i) ||
+        std::abs(z) > std::max(tolerance::least_gap * zeno_.highest_excursion(i),
+                               tolerance::least_excursion * guards_.noise(i)))
+      continue;
+    GuardStates::Checkpoint checkpoint = guards_.checkpoint();
+    guards_.land(i, z, 0, true);
+    const std::vector<size_t> jumps = impacts_at(i);
+    if (std::any_of(jumps.begin(), jumps.end(), [&](size_t jump) { return continuation_.contact(jump); }))
+      closed = true;
+    else
+      guards_.roll_back(std::move(checkpoint));
+  }
+  if (closed) look_ahead(true);
+  return closed;
+}
+
+// Impacts on several contacts can keep each other going at next to no speed. They come to rest together.
+bool Run::settle_stack() {
+  std::vector<size_t> jumps;
+  for (size_t i = 0; i < guards_.size(); ++i)
+    if (guards_.is_on_surface(i)) std::ranges::copy(impacts_at(i), std::back_inserter(jumps));
+  return come_to_rest(jumps, tolerance::drift(std::min(settings_.solver.rtol, tolerance::negligible)));
+}
+
+// Flows of no length follow one another, with no one guard's returns to show why.
+bool Run::settle_collapse() {
+  if (settings_.zeno != ZenoPolicy::carry_on) return false;
+  const bool closed = close_gaps(), changed = settle_stack() || closed;
+  switches_.update(false);
+  return changed;
 }
 
 // Takes the switches that accumulate with this guard to be on their surfaces, and sees whether those hold.
@@ -115,14 +160,14 @@ Run::Ending Run::pile_up(std::optional<size_t> guard) {
       jumps_ <= most_continued_jumps) {
     std::vector<size_t> jumps;
     if (guard) {
-      for (const Taken& taken : zeno_.jumps_at(*guard)) jumps.push_back(taken.jump);
-      if (const std::optional<size_t> impact = active_set_.last_impact(*guard)) jumps.push_back(*impact);
+      jumps = impacts_at(*guard);
     } else {
       Zeno round;
       loop_.describe(round, 1);
       jumps = round.cycle;
     }
-    carried_on = !slide && come_to_rest(jumps);
+    carried_on = !slide && (close_gaps() || come_to_rest(jumps));
+    if (!slide) carried_on = settle_stack() || carried_on;
     if (!carried_on && !slide && accumulates) slide = chatter(true);
     if (slide) {
       zeno_.forget(slide->guard);

@@ -53,7 +53,11 @@ class Run final : Flow::CrossingHandler {
   // endless.
   Ending pile_up(std::optional<size_t> guard);
   Zeno diagnose(std::optional<size_t> guard, bool chatters) const;
-  bool come_to_rest(std::span<const size_t> jumps);
+  bool come_to_rest(std::span<const size_t> jumps, std::optional<double> reach = {});
+  std::vector<size_t> impacts_at(size_t guard) const;
+  bool close_gaps();
+  bool settle_stack();
+  bool settle_collapse();
   bool pass_the_limit(size_t guard);
   bool hold_at_the_limit(size_t guard);
 

@@ -93,7 +93,12 @@ class Cvode final : public Stepper, CvodeUser {
   const double* end() const override { return data(y_.get()); }
 
   void interpolate(double tau, double* x) override {
-    check(CVodeGetDky(memory(), tau, 0, between_.get()), "CVodeGetDky");
+    // After a root at the very end of a step, `from` lies a few roundings before the step that CVODE still
+    // has.
+    double reached = 0, last = 0;
+    check(CVodeGetCurrentTime(memory(), &reached), "CVodeGetCurrentTime");
+    check(CVodeGetLastStep(memory(), &last), "CVodeGetLastStep");
+    check(CVodeGetDky(memory(), std::clamp(tau, reached - last, reached), 0, between_.get()), "CVodeGetDky");
     std::copy_n(data(between_.get()), ode_.size, x);
   }
 

@@ -72,17 +72,17 @@ void ActiveSet::project() {
 }
 
 // What is left of an accumulation is as small as the square root of the tolerance, in a velocity.
-bool ActiveSet::project_nearby() {
+bool ActiveSet::project_nearby(std::optional<double> reach) {
   base_ = state_.point();
   flow_.project(base_.point(), base_.x.data());
-  const double allowed = std::max(10 * tolerance::small, 100 * std::sqrt(solver_.rtol));
+  const double allowed = reach.value_or(std::max(10 * tolerance::small, 100 * std::sqrt(solver_.rtol)));
   for (size_t i = 0; i < base_.x.size(); ++i)
     if (!(std::abs(base_.x[i] - state_.x[i]) <= allowed * parts_.scales.size(i, state_.x[i]))) return false;
   project();
   return true;
 }
 
-bool ActiveSet::add(Constraint constraint) {
+bool ActiveSet::add(Constraint constraint, std::optional<double> reach) {
   const std::vector<Constraint> before = flow_.constraints();
   std::vector<Constraint> after = before;
   after.push_back(constraint);
@@ -91,7 +91,7 @@ bool ActiveSet::add(Constraint constraint) {
     if (guards_.is_zero(i)) guards_.hold(i);
   });
   flow_.impose(state_.point(), std::move(after));
-  if (project_nearby()) {
+  if (project_nearby(reach)) {
     if (constraint.is_contact()) last_impacts_[constraint.guard] = constraint.jump;
     return true;
   }

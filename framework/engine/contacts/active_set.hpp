@@ -31,8 +31,8 @@ class ActiveSet {
   // Moves the state back to the surfaces that hold it.
   void project();
   // Holds a contact or a slide. It refuses if that would move the state by more than is left of an
-  // accumulation.
-  bool add(Constraint constraint);
+  // accumulation, or than the share `reach` of its size.
+  bool add(Constraint constraint, std::optional<double> reach = {});
   // Ends the slide that stands for this jump.
   void drop(size_t jump);
 
@@ -61,7 +61,7 @@ class ActiveSet {
   bool find_headings();
   bool apply();
   void warn_if_ambiguous();
-  bool project_nearby();
+  bool project_nearby(std::optional<double> reach = {});
 
   Parts parts_;
   const SolverSettings& solver_;
