@@ -22,6 +22,7 @@ void erase(Value& map, std::string_view key) {
 void overlay(Value& base, const Value& change) {
   if (base.kind != Value::Kind::map || change.kind != Value::Kind::map) {
     base = change;
+    base.is_assigned = true;
     return;
   }
   const Value *before = base.find("plugin"), *after = change.find("plugin");

@@ -110,8 +110,7 @@ bool Run::settle_collapse() {
 // Takes the switches that accumulate with this guard to be on their surfaces, and sees whether those hold.
 bool Run::hold_at_the_limit(size_t guard) {
   if (!guards_.is_on_surface(guard)) return false;
-  const std::optional<Zeno> limit =
-      zeno_.jumps_at(guard).empty() ? zeno_.reached(guard, false) : std::nullopt;
+  const std::optional<Zeno> limit = zeno_.jumps_at(guard).empty() ? zeno_.reached(guard, true) : std::nullopt;
   const std::vector<size_t> together = zeno_.accumulating_with(guard);
   GuardStates::Checkpoint checkpoint = guards_.checkpoint();
   for (const size_t i : together)

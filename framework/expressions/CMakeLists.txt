@@ -3,11 +3,11 @@ add_library(saltus_syntax STATIC arrays.cpp derivative.cpp functions.cpp graph.c
                                  subscripts.cpp tokens.cpp)
 target_include_directories(saltus_syntax PUBLIC ${PROJECT_SOURCE_DIR}/framework)
 
-add_library(saltus_expressions STATIC enclosure.cpp machine_code.cpp program.cpp series.cpp
-                                      series_plan.cpp sparsity.cpp tape.cpp)
+add_library(saltus_expressions STATIC enclosure.cpp program.cpp series.cpp series_code.cpp series_interpreter.cpp
+                                      series_plan.cpp sparsity.cpp tape.cpp tape_code.cpp)
 target_link_libraries(saltus_expressions PUBLIC saltus_syntax)
 
-# Without Xbyak, Taylor series are interpreted, with the same results.
+# Without Xbyak, tapes and series are interpreted, with the same results.
 find_package(xbyak QUIET)
 if(xbyak_FOUND AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   target_link_libraries(saltus_expressions PRIVATE xbyak::xbyak)

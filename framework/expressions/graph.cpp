@@ -96,6 +96,8 @@ Id Graph::simplified(Op op, Id a, Id b, Id c) {
     case Op::negate:
     case Op::negation: return nodes_[a].op == op ? nodes_[a].in[0] : no_id;
     case Op::sqrt: return nodes_[a].op == Op::square ? make(Op::abs, nodes_[a].in[0]) : no_id;
+    case Op::sin:
+    case Op::cos: return of_ordered_difference(op, a);
     case Op::add: return sum(a, b);
     case Op::subtract: return difference(a, b);
     case Op::multiply: return product(a, b);
@@ -113,6 +115,15 @@ Id Graph::simplified(Op op, Id a, Id b, Id c) {
     case Op::max: return beside_infinity(op, a, b);
     default: return no_id;
   }
+}
+
+// Coupled oscillators ask for both sin(a - b) and sin(b - a), and one gives the other exactly.
+Id Graph::of_ordered_difference(Op op, Id angle) {
+  const Node node = nodes_[angle];
+  if (node.op != Op::subtract || node.in[0] <= node.in[1] || is_constant(node.in[0])) return no_id;
+  const Id mirrored =
+      intern({Op::subtract, node.branches, node.may_be_undefined, {node.in[1], node.in[0], zero}});
+  return op == Op::cos ? make(op, mirrored) : make(Op::negate, make(op, mirrored));
 }
 
 // What varies is finite, so an infinite bound needs no branch.

@@ -77,6 +77,7 @@ class Graph {
   Id difference(Id a, Id b);
   Id product(Id a, Id b);
   Id power(Id base, double exponent);
+  Id of_ordered_difference(Op op, Id angle);
   Id beside_infinity(Op op, Id a, Id b) const;
   Id intern(const Node& node);
   Id& bucket(const Node& node);

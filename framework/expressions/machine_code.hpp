@@ -1,32 +1,36 @@
-// The recurrences of one combination of modes, unrolled into straight-line machine code.
+// Straight-line code for x86-64 processors with AVX2 and fused multiply-add.
 #pragma once
 
 #include <memory>
 
-#include "expressions/series_plan.hpp"
-
 namespace saltus::expressions {
 
+// Whether this processor has both. Series then round each multiply-add once, compiled or not.
+inline bool has_fused_multiply_add() {
+#if defined(__x86_64__)
+  static const bool has = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  return has;
+#else
+  return false;
+#endif
+}
+
+// It is empty on other processors, without Xbyak, where the system forbids new code, and where the code would
+// be too long to gain anything.
 class MachineCode {
  public:
-  // The variables' rows are apart from the others.
-  using Function = void (*)(double* rows, double* slots, double* variables);
+  using Function = void (*)(void*, const void*, void*);
 
   MachineCode() = default;
-  // Rows have order + 1 entries.
-  MachineCode(const SeriesPlan& plan, std::span<const SeriesPlan::Block* const> current, size_t order);
+  MachineCode(Function function, std::shared_ptr<const void> memory)
+      : function_(function), memory_(std::move(memory)) {}
 
-  // Null on processors other than x86-64, without Xbyak, where the system forbids new code, and where the
-  // code would be too long to gain anything.
-  Function function() const { return function_; }
-  // Whether it also does the tape's work, which it can where that is plain arithmetic.
-  bool replaces_tape() const { return replaces_tape_; }
+  explicit operator bool() const { return function_ != nullptr; }
+  void run(void* first, const void* second, void* third) const { function_(first, second, third); }
 
  private:
-  class Emitter;
-  std::shared_ptr<const Emitter> memory_;
   Function function_ = nullptr;
-  bool replaces_tape_ = false;
+  std::shared_ptr<const void> memory_;
 };
 
 }  // namespace saltus::expressions

@@ -33,18 +33,24 @@ struct Recurrence {
     square,    // a a
     quotient,  // a / b
     root,      // of a
-    chain,     // its derivative is b a'
-    chain_on,  // its derivative also holds b a'
+    slope,     // k a, which is the derivative of a, moved up one order
+    chain,     // its derivative is b times that, which is a
+    chain_on,  // its derivative also holds that product
     choice     // a if the slot `condition` is 1, else b
   };
   Kind kind;
   bool guards_need_it = false;
   uint32_t to = 0, a = 0, b = 0;
   Id condition = one;
+
+  bool is_convolution() const {
+    return kind >= Kind::product && kind <= Kind::chain_on && kind != Kind::slope;
+  }
 };
 
-// A Machine has at(row, k), slot(id), store(row, k, value), twice(value) and choose(slot, a, b), and its
-// values have arithmetic. A value is used once.
+// A Machine has at(row, k), slot(id), store(row, k, value), twice(value), choose(slot, a, b), and
+// add_product(sum, a, b) and subtract_product, which may round once. Its values have arithmetic, and each is
+// used once.
 template <class Machine>
 class Taylor {
  public:
@@ -56,13 +62,22 @@ class Taylor {
     switch (r.kind) {
       case Kind::sum: return m_.store(r.to, k, sum(r, k));
       case Kind::rate: return m_.store(r.to, k + 1, sum(r, k) * m_.at(rate_row, k));
-      case Kind::product: return m_.store(r.to, k, product(r.a, r.b, k));
-      case Kind::square: return m_.store(r.to, k, square(r.a, 0, k));
-      case Kind::quotient: return m_.store(r.to, k, quotient(r, k));
-      case Kind::root: return m_.store(r.to, k, root(r, k));
-      case Kind::chain: return m_.store(r.to, k, chain(r, k));
+      case Kind::slope: return m_.store(r.to, k, m_.at(r.a, k) * m_.at(order_row, k));
       case Kind::chain_on: return m_.store(r.to, k, chain(r, k) + m_.at(r.to, k));
       case Kind::choice: return m_.store(r.to, k, m_.choose(r.condition, m_.at(r.a, k), m_.at(r.b, k)));
+      default: return m_.store(r.to, k, convolve(r, k));
+    }
+  }
+
+  // The coefficient of a product, a square, a quotient, a root or a chain. It reads no slot.
+  [[gnu::always_inline]] Value convolve(const Recurrence& r, size_t k) {
+    using Kind = Recurrence::Kind;
+    switch (r.kind) {
+      case Kind::product: return convolution(r.a, r.b, 0, k, k);
+      case Kind::square: return square(r.a, 0, k);
+      case Kind::quotient: return quotient(r, k);
+      case Kind::root: return root(r, k);
+      default: return chain(r, k);
     }
   }
 
@@ -74,46 +89,53 @@ class Taylor {
 
   [[gnu::always_inline]] Value sum(const Recurrence& r, size_t k) {
     Value total = terms_[r.a].negative ? -scaled(terms_[r.a], k) : scaled(terms_[r.a], k);
-    for (const Term& term : std::span(terms_ + r.a + 1, terms_ + r.b))
-      total = term.negative ? total - scaled(term, k) : total + scaled(term, k);
+    for (const Term& term : std::span(terms_ + r.a + 1, terms_ + r.b)) {
+      if (term.factor == one)
+        total = term.negative ? total - m_.at(term.row, k) : total + m_.at(term.row, k);
+      else if (term.negative)
+        total = m_.subtract_product(total, m_.at(term.row, k), m_.slot(term.factor));
+      else
+        total = m_.add_product(total, m_.at(term.row, k), m_.slot(term.factor));
+    }
     return total;
   }
 
-  // Convolutions add their newest coefficients last, so the processor can start on them while it waits for
-  // those.
-  Value product(uint32_t a, uint32_t b, size_t k) {
-    const auto pair = [&](size_t i) { return m_.at(a, i) * m_.at(b, k - i) + m_.at(a, k - i) * m_.at(b, i); };
-    size_t i = k / 2;
-    Value total = k % 2 == 0 ? m_.at(a, i) * m_.at(b, i) : pair(i);
-    while (i-- > 0) total = total + pair(i);
-    return total;
+  // The sum of a[i] b[k - i] for i from `first` to `last`. It works outwards from the middle, with a sum for
+  // each side, so the newest coefficients come last and the processor need not wait for them to start.
+  [[gnu::always_inline]] Value convolution(uint32_t a, uint32_t b, size_t first, size_t last, size_t k) {
+    size_t down = (first + last) / 2, up = down + 1;
+    Value lower = m_.at(a, down) * m_.at(b, k - down);
+    if (up > last) return lower;
+    Value upper = m_.at(a, up) * m_.at(b, k - up);
+    while (down-- > first) {
+      lower = m_.add_product(lower, m_.at(a, down), m_.at(b, k - down));
+      if (++up <= last) upper = m_.add_product(upper, m_.at(a, up), m_.at(b, k - up));
+    }
+    return lower + upper;
   }
 
   // The sum of a[i] a[k - i] for i from `first` to k - first.
-  Value square(uint32_t a, size_t first, size_t k) {
+  [[gnu::always_inline]] Value square(uint32_t a, size_t first, size_t k) {
     size_t i = (k - 1) / 2;
     if (i < first) return m_.at(a, k / 2) * m_.at(a, k / 2);
     Value half = m_.at(a, i) * m_.at(a, k - i);
-    while (i-- > first) half = half + m_.at(a, i) * m_.at(a, k - i);
+    while (i-- > first) half = m_.add_product(half, m_.at(a, i), m_.at(a, k - i));
     if (k % 2 == 1) return m_.twice(half);
-    return m_.twice(half) + m_.at(a, k / 2) * m_.at(a, k / 2);
+    return m_.add_product(m_.twice(half), m_.at(a, k / 2), m_.at(a, k / 2));
   }
 
-  Value quotient(const Recurrence& r, size_t k) {
-    Value rest = m_.at(r.a, k);
-    for (size_t i = 0; i < k; ++i) rest = rest - m_.at(r.to, i) * m_.at(r.b, k - i);
-    return rest / m_.at(r.b, 0);
+  [[gnu::always_inline]] Value quotient(const Recurrence& r, size_t k) {
+    const Value known = convolution(r.to, r.b, 0, k - 1, k);
+    return (m_.at(r.a, k) - known) / m_.at(r.b, 0);
   }
 
-  Value root(const Recurrence& r, size_t k) {
+  [[gnu::always_inline]] Value root(const Recurrence& r, size_t k) {
     Value rest = k == 1 ? m_.at(r.a, k) : m_.at(r.a, k) - square(r.to, 1, k);
     return rest / m_.twice(m_.at(r.to, 0));
   }
 
-  Value chain(const Recurrence& r, size_t k) {
-    Value total = m_.at(r.a, 1) * m_.at(r.b, k - 1);
-    for (size_t i = 2; i <= k; ++i) total = total + m_.at(r.a, i) * m_.at(order_row, i) * m_.at(r.b, k - i);
-    return total / m_.at(order_row, k);
+  [[gnu::always_inline]] Value chain(const Recurrence& r, size_t k) {
+    return convolution(r.a, r.b, 1, k, k) * m_.at(inverse_row, k - 1);
   }
 
   Machine& m_;

@@ -4,26 +4,10 @@
 
 namespace saltus::expressions {
 
-// A machine for Taylor<> that computes. The variables' rows are the caller's.
-struct Series::Interpreter {
-  using Value = double;
-  double* row(size_t index) const {
-    const size_t variable = index - first_variable_row;
-    return variable < variables ? x + variable * width : others + index * stride;
-  }
-  double at(uint32_t index, size_t k) const { return row(index)[k]; }
-  double slot(Id id) const { return slots[id]; }
-  void store(uint32_t index, size_t k, double value) const { row(index)[k] = value; }
-  static double twice(double value) { return value + value; }
-  double choose(Id condition, double a, double b) const { return slots[condition] != 0 ? a : b; }
-
-  double *x, *others, *slots;
-  size_t variables, width, stride;
-};
-
 Series::Series(Graph& graph, size_t variables, std::span<const Assignment> flows, size_t guard_count,
                std::span<const Assignment> guards, std::span<const uint32_t> mode_counts)
     : plan_(graph, variables, flows, guards, mode_counts),
+      interpreter_(plan_),
       guard_count_(guard_count),
       mode_counts_(mode_counts.begin(), mode_counts.end()) {
   constexpr size_t most_combinations = 64;
@@ -41,14 +25,13 @@ void Series::expand(const Inputs& at, double unit, size_t order, double* x, doub
     plan_.tape.program().for_current_blocks(at.modes,
                                             [&](size_t i) { current_.push_back(&plan_.blocks[i]); });
   }
-  Interpreter rows{x, rows_.data(), plan_.tape.slots().data(), plan_.variables, order + 1, stride_};
+  const Rows rows{x, rows_.data(), plan_.tape.slots().data(), plan_.variables, order + 1, stride_};
   seed(rows, at, unit);
-  const MachineCode* code = machine_code(at.modes, order);
-  if (code == nullptr || !code->replaces_tape()) plan_.tape.run(at, nullptr);
-  if (code != nullptr)
-    code->function()(rows.others, rows.slots, x);
+  plan_.tape.run(at, nullptr);
+  if (const MachineCode* code = machine_code(at.modes, order))
+    code->run(rows.others, rows.slots, x);
   else if (order > 0)
-    plan_.expand(rows, current_, order);
+    interpreter_.expand(plan_, rows, current_, order);
   write_guards(rows, z);
 }
 
@@ -59,10 +42,11 @@ void Series::resize(size_t order) {
     rows_[order_row * stride_ + k] = static_cast<double>(k);
     rows_[inverse_row * stride_ + k] = 1 / static_cast<double>(k + 1);
   }
+  interpreter_.resize(plan_, stride_);
   std::fill(combinations_.begin(), combinations_.end(), Combination{});
 }
 
-void Series::seed(const Interpreter& rows, const Inputs& at, double unit) {
+void Series::seed(const Rows& rows, const Inputs& at, double unit) {
   for (size_t k = 0; k < stride_; ++k) rows.row(rate_row)[k] = unit * rows.row(inverse_row)[k];
   rows.row(time_row)[0] = at.t;
   rows.row(time_row)[1] = unit;
@@ -78,13 +62,13 @@ const MachineCode* Series::machine_code(const int32_t* modes, size_t order) {
   for (size_t i = 0; i < mode_counts_.size(); ++i) index = index * mode_counts_[i] + modes[i];
   Combination& combination = combinations_[index];
   if (combination.calls <= calls_before_compiling && combination.calls++ == calls_before_compiling) {
-    combination.code = MachineCode(plan_, current_, order);
-    compiled_count_ += combination.code.function() != nullptr;
+    combination.code = compile_series(plan_, current_, order);
+    compiled_count_ += combination.code ? 1 : 0;
   }
-  return combination.code.function() != nullptr ? &combination.code : nullptr;
+  return combination.code ? &combination.code : nullptr;
 }
 
-void Series::write_guards(const Interpreter& rows, double* z) {
+void Series::write_guards(const Rows& rows, double* z) {
   const std::vector<SeriesPlan::Guard>& common = plan_.blocks[0].guards;
   const auto applies = [&](const SeriesPlan::Guard& guard) { return rows.slots[guard.condition] == 1; };
   if (common.size() < guard_count_ || !std::all_of(common.begin(), common.end(), applies)) {

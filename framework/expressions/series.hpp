@@ -1,7 +1,8 @@
 // Taylor series of a flow and of its guards.
 #pragma once
 
-#include "expressions/machine_code.hpp"
+#include "expressions/series_code.hpp"
+#include "expressions/series_interpreter.hpp"
 
 namespace saltus::expressions {
 
@@ -27,14 +28,13 @@ class Series {
     MachineCode code;
   };
 
-  struct Interpreter;
-
   void resize(size_t order);
-  void seed(const Interpreter& rows, const Inputs& at, double unit);
+  void seed(const Rows& rows, const Inputs& at, double unit);
   const MachineCode* machine_code(const int32_t* modes, size_t order);
-  void write_guards(const Interpreter& rows, double* z);
+  void write_guards(const Rows& rows, double* z);
 
   SeriesPlan plan_;
+  SeriesInterpreter interpreter_;
   size_t guard_count_;
   std::vector<uint32_t> mode_counts_;
   std::vector<const SeriesPlan::Block*> current_;

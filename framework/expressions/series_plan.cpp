@@ -157,11 +157,18 @@ class Planner {
     Recurrence::Kind kind = Recurrence::Kind::chain;
     for (size_t i = 0; i < arity(node.op); ++i) {
       if (!facts_[node.in[i]].moves) continue;
-      const uint32_t operand = higher_orders_of(node.in[i]);
+      const uint32_t operand = slope_row_of(higher_orders_of(node.in[i]));
       block().recurrences.push_back(
           {std::exchange(kind, Recurrence::Kind::chain_on), false, row, operand, series_slope(g_, id, i)});
     }
     return {{row}};
+  }
+
+  // Functions of one argument share it, as a sine and its cosine do.
+  uint32_t slope_row_of(uint32_t row) {
+    const auto [known, is_new] = slope_rows_.try_emplace({block_, row}, plan_.rows);
+    if (is_new) block().recurrences.push_back({Recurrence::Kind::slope, false, plan_.rows++, row});
+    return known->second;
   }
 
   // A sum of several terms has one user, who may therefore take them.
@@ -250,6 +257,7 @@ class Planner {
   std::vector<bool> flowing_;
   std::vector<Assignment> roots_;  // the targets of guards follow those of flows
   std::vector<Facts> facts_;
+  std::map<std::pair<size_t, uint32_t>, uint32_t> slope_rows_;  // by block and row
   size_t block_ = 0;
 };
 

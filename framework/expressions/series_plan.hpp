@@ -28,18 +28,13 @@ struct SeriesPlan {
     size_t moving_rates = 0;
   };
 
-  // Completes the rows, from the tape's slots and from order 0 of the variables. The order is at least 1.
+  // Starts the rows from the tape's slots.
   template <class Machine>
-  void expand(Machine& m, std::span<const Block* const> current, size_t order) const {
+  [[gnu::always_inline]] void seed(Machine& m, std::span<const Block* const> current) const {
     for (const Block* block : current) {
       for (const Seed& value : block->values) m.store(value.row, 0, m.slot(value.slot));
       for (const Seed& rate : block->rates) m.store(rate.row, 1, m.slot(rate.slot) * m.at(rate_row, 0));
     }
-    Taylor<Machine> taylor(m, terms.data());
-    for (size_t k = 1; k <= order; ++k)
-      for (const Block* block : current)
-        for (const Recurrence& recurrence : block->recurrences)
-          if (k < order || recurrence.guards_need_it) taylor.advance(recurrence, k);
   }
 
   Tape tape;

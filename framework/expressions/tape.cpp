@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <utility>
 
+#include "expressions/tape_code.hpp"
+
 namespace saltus::expressions {
 namespace {
 
 // A shorter loop costs more to enter than it saves.
 constexpr size_t shortest_loop = 8;
+constexpr size_t longest_unrolled = 1000;
 
 std::vector<Assignment> in_order(std::span<const Id> roots) {
   std::vector<Assignment> assignments(roots.size());
@@ -68,8 +71,15 @@ void strided(double* slot, std::span<const Instruction> code) {
 Tape::Tape(const Graph& graph, std::vector<Assignment> assignments, std::span<const uint32_t> mode_counts)
     : program_(graph, std::move(assignments), mode_counts), columns_(graph.columns()), slots_(graph.size()) {
   for (Id id = 0; id < graph.size(); ++id) slots_[id] = graph[id].value;
+  hot_.resize(program_.block_count());
   for (size_t block = 0; block < program_.block_count(); ++block) {
     Loops own{find_loops<Loop>(program_.code(block)), find_loops<Loop>(program_.stores(block))};
+    const size_t size = program_.code(block).size() + program_.stores(block).size();
+    size_t cost = size;
+    for (const Loop& loop : own.code) cost -= loop.last - loop.first;
+    // Long loops are faster as they are.
+    if (size > 0 && (size < longest_unrolled || 2 * cost > size))
+      hot_[block].runs_left = runs_before_compiling + work_before_compiling / (size + 4);
     if (own.code.empty() && own.stores.empty()) continue;
     loops_.resize(program_.block_count());
     loops_[block] = std::move(own);
@@ -144,7 +154,13 @@ void Tape::run_with_loops(size_t block, const Inputs& inputs, double* out) {
   store_each(stores.subspan(done), out);
 }
 
-void Tape::run_block(size_t block, const Inputs& inputs, double* out) {
+void Tape::run_modes(const Inputs& inputs, double* out) {
+  program_.for_current_blocks(inputs.modes, [&](size_t block) { run_block(block, inputs, out); });
+}
+
+void Tape::interpret(size_t block, const Inputs& inputs, double* out) {
+  if (Hot& hot = hot_[block]; hot.runs_left > 0 && --hot.runs_left == 0)
+    hot.code = compile_block(program_.code(block), program_.stores(block));
   if (!loops_.empty()) return run_with_loops(block, inputs, out);
   run_each(program_.code(block), inputs);
   store_each(program_.stores(block), out);

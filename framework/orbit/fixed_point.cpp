@@ -57,16 +57,17 @@ std::optional<Turn> damped_step(const ReturnMap& map, const Turn& turn, std::spa
   return std::nullopt;
 }
 
-Turn newton(const ReturnMap& map, const Point& guess) {
+// `longest` is the longest turn from any guess so far.
+Turn newton(const ReturnMap& map, const Point& guess, double& longest) {
   Turn turn = map.turn(guess, 0, true);
   const std::vector<double> sizes = sizes_of(turn);
-  const double first_period = turn.period;
+  longest = std::max(longest, turn.period);
   for (int step = 0; step < most_newton_steps; ++step) {
     std::optional<Turn> next = damped_step(map, turn, sizes);
     if (!next) break;
     turn = std::move(*next);
   }
-  if (turn.period < 10 * vanishing * first_period)
+  if (turn.period < 100 * vanishing * longest)
     throw Failure("the turns shrink to a point, at which the jumps accumulate");
   if (turn.from.modes != turn.to.modes)
     throw Failure("the mode is not the same after a turn; --returns makes a turn longer");
@@ -134,12 +135,13 @@ std::vector<std::complex<double>> multipliers(const Turn& turn) {
 
 Turn find_orbit(const ReturnMap& map, const Section& section) {
   std::optional<std::string> first_failure;
+  double longest = 0;
   // A clock's phase is that of the start only after whole turns.
   for (int64_t occurrence = map.is_clocked() ? section.returns : 1;; occurrence *= 2) {
     std::optional<Turn> opening, orbit;
     try {
       opening = map.opening(occurrence);
-      orbit = newton(map, opening->to);
+      orbit = newton(map, opening->to, longest);
     } catch (const Failure& failure) {
       if (!opening && !first_failure) throw;
       // A later guess may lie too near the end of the run to say why.

@@ -31,6 +31,20 @@ SALTUS_VECTORISED void combine(const double* base, double h, const double* stage
   }
 }
 
+// The state at the share s of a step. `d` has the four rows of its highest terms, w apart.
+SALTUS_VECTORISED void dense_output(const double* x0, const double* x1, const double* f0, const double* f1,
+                                    const double* d, size_t w, double h, double s, size_t size,
+                                    double* __restrict x) {
+  const double r = 1 - s;
+  for (size_t i = 0; i < size; ++i) {
+    const double change = x1[i] - x0[i];
+    const double high = d[i] + s * (d[w + i] + r * (d[2 * w + i] + s * d[3 * w + i]));
+    const double cubic = 2 * change - h * (f0[i] + f1[i]) + r * high;
+    // In this order nothing cancels near the start, where a flow may end long before its step does.
+    x[i] = x0[i] + s * (r * h * f0[i] + s * (change + r * cubic));
+  }
+}
+
 class Dop853 final : public Stepper {
  public:
   Dop853(Ode& ode, const Tolerance& tolerance)
@@ -82,16 +96,7 @@ class Dop853 final : public Stepper {
 
   void interpolate(double tau, double* x) override {
     if (!has_dense_) prepare_dense();
-    const double s = (tau - from) / h_, r = 1 - s;
-    const double *f0 = stage(0), *f1 = stage(12), *d = dense_;
-    const size_t w = stride_;
-    for (size_t i = 0; i < ode_.size; ++i) {
-      const double change = x1_[i] - x0_[i];
-      const double high = d[i] + s * (d[w + i] + r * (d[2 * w + i] + s * d[3 * w + i]));
-      const double cubic = 2 * change - h_ * (f0[i] + f1[i]) + r * high;
-      // In this order nothing cancels near the start, where a flow may end long before its step does.
-      x[i] = x0_[i] + s * (r * h_ * f0[i] + s * (change + r * cubic));
-    }
+    dense_output(x0_, x1_, stage(0), stage(12), dense_, stride_, h_, (tau - from) / h_, ode_.size, x);
   }
 
   double stability_limit() const override { return 6.1; }

@@ -14,7 +14,7 @@ struct SparseLayout {
   std::vector<std::vector<size_t>> groups;  // of columns that share no row (Curtis, Powell and Reid)
 
   // Nothing if the pattern is unknown, or would need more groups than this.
-  static std::optional<SparseLayout> of(Pattern pattern, size_t size, size_t most_groups);
+  static std::optional<SparseLayout> of(Pattern whole, size_t size, size_t most_groups);
 };
 
 }  // namespace saltus::solvers

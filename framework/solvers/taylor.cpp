@@ -7,14 +7,42 @@
 
 #include "solvers/estimates.hpp"
 #include "solvers/polynomial.hpp"
+#include "solvers/vectorised.hpp"
 
 namespace saltus::solvers {
 namespace {
 
-// The arithmetic is least at an order near -ln(rtol) / 2; the fixed cost of a step favours a higher one.
+// The arithmetic is least at an order near -ln(rtol) / 2; the fixed cost of a step favours a higher one. A
+// series is a whole number of vectors of four.
 size_t order_for(double rtol) {
-  return std::clamp(static_cast<size_t>(9 + std::max(0.0, -std::log(rtol) / 2)) | 1, lowest_order,
+  return std::clamp(static_cast<size_t>(7 + std::max(0.0, -std::log(rtol) / 1.6)) | 3, lowest_order,
                     highest_order);
+}
+
+// Multiplies term k of each row by s^k. For the first `summed` rows it writes the value and the slope at 1.
+SALTUS_VECTORISED void stretch(double* series, size_t rows, size_t order, double s, size_t summed,
+                               double* values, double* slopes) {
+  using Quad = double __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double))));
+  const size_t quads = (order + 1) / 4;
+  const double square = s * s, fourth = square * square;
+  std::array<double, highest_order + 1> powers;
+  const auto quad_at = [](double* c, size_t k) { return reinterpret_cast<Quad*>(c + 4 * k); };
+  *quad_at(powers.data(), 0) = Quad{1, s, square, square * s};
+  for (size_t k = 1; k < quads; ++k) *quad_at(powers.data(), k) = *quad_at(powers.data(), k - 1) * fourth;
+  for (size_t i = 0; i < rows; ++i) {
+    double* c = series + i * (order + 1);
+    Quad sum{}, sum_of_sums{};
+    for (size_t k = quads - 1; k > 0; --k) {
+      sum += *quad_at(c, k) *= *quad_at(powers.data(), k);
+      sum_of_sums += sum;
+    }
+    const Quad low = *quad_at(c, 0) *= *quad_at(powers.data(), 0);
+    if (i >= summed) continue;
+    // The smallest terms come first, so that the change over a short step is rounded once.
+    values[i] = low[0] + (low[1] + ((low[2] + low[3]) + ((sum[0] + sum[1]) + (sum[2] + sum[3]))));
+    const Quad slope = (low + sum) * Quad{0, 1, 2, 3} + 4 * sum_of_sums;
+    slopes[i] = (slope[0] + slope[1]) + (slope[2] + slope[3]);
+  }
 }
 
 class Taylor final : public Stepper {
@@ -123,21 +151,7 @@ class Taylor final : public Stepper {
 
   // Makes the step s units long, and finds each state's value and slope at its end.
   void rescale(double s) {
-    std::array<double, highest_order + 1> powers;
-    pair_at(powers.data()) = Pair{1, s};
-    for (size_t k = 2; k < order_; k += 2) pair_at(&powers[k]) = pair_at(&powers[k - 2]) * (s * s);
-    for (size_t i = 0; i < ode_.size + ode_.guard_count; ++i) {
-      double* c = row(i);
-      Pair sum{}, sum_of_sums{};
-      for (size_t k = order_ - 1; k > 0; k -= 2) {
-        sum += pair_at(c + k) *= pair_at(&powers[k]);
-        sum_of_sums += sum;
-      }
-      c[1] *= s;
-      if (i >= ode_.size) continue;
-      trial_[i] = c[0] + (c[1] + (sum[0] + sum[1]));
-      slope_[i] = c[1] + sum[1] + 2 * (sum_of_sums[0] + sum_of_sums[1]);
-    }
+    stretch(series_.data(), ode_.size + ode_.guard_count, order_, s, ode_.size, trial_.data(), slope_.data());
   }
 
   bool guards_converge() {

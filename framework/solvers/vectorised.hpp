@@ -1,4 +1,4 @@
-// SALTUS_VECTORISED compiles a function template twice, and picks the wider version at run time where it can.
+// SALTUS_VECTORISED compiles a function twice, and picks the wider version at run time where it can.
 #pragma once
 
 // Clang cannot clone templates, and ThreadSanitizer is not yet running when the choice is made.

@@ -38,6 +38,8 @@ class Writer {
     add_runs(page, "Runs whose certificate does not hold", survey_.broken, termination);
     add_extremes(page);
     add_command(page);
+    if (!manifest_.solver.empty())
+      page.paragraph("Solver: " + manifest_.solver + ". Versions: " + manifest_.versions + ".");
     return page;
   }
 

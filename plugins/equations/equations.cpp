@@ -97,7 +97,7 @@ class Equations : public System {
   }
 
   void flow(Point x, Values dx) override {
-    std::fill_n(dx.data, model_.initial.size(), 0.0);
+    if (flow_.always_writes < model_.initial.size()) std::fill_n(dx.data, model_.initial.size(), 0.0);
     const Inputs inputs = externals_->at(x.raw(), flow_.needs);
     flow_.tape.run(inputs, dx.data);
     // A value can exist where its rate does not, as sqrt(t) does at 0.
@@ -110,7 +110,8 @@ class Equations : public System {
   }
 
   void guards(Point x, Values z) override {
-    std::fill_n(z.data, guards_.surfaces.size(), 1.0);
+    if (guard_values_.always_writes < guards_.surfaces.size())
+      std::fill_n(z.data, guards_.surfaces.size(), 1.0);
     run(guard_values_, x, z);
   }
 
@@ -188,6 +189,7 @@ class Equations : public System {
   struct Formulas {
     Tape tape;
     Externals::Needs needs;
+    size_t always_writes = 0;  // how many targets, in every mode
   };
 
   Tree section(const char* name, const char* help) {
@@ -235,7 +237,11 @@ class Equations : public System {
   }
 
   Formulas formulas(const std::vector<Assignment>& assignments, Externals& externals) const {
-    return {Tape(model_.graph, assignments, mode_counts_), externals.needs_of(assignments)};
+    const auto is_unconditional = [](const Assignment& own) {
+      return own.mode.automaton < 0 && own.condition == one;
+    };
+    return {Tape(model_.graph, assignments, mode_counts_), externals.needs_of(assignments),
+            static_cast<size_t>(std::ranges::count_if(assignments, is_unconditional))};
   }
   void run(Formulas& formulas, Point x, Values out) {
     formulas.tape.run(externals_->at(x.raw(), formulas.needs), out.data);

@@ -48,6 +48,11 @@ void Externals::set(uint32_t first, std::span<const double> values) {
 }
 
 // The flow, the guards and the outputs often ask at one point.
+void Externals::compute(const Inputs& inputs, const Needs& needs) {
+  if (needs.unknowns) newton_.solve(inputs, values_.data());
+  for (const size_t k : needs.calls) run_call(calls_[k], inputs);
+}
+
 void Externals::run_call(Call& call, const Inputs& inputs) {
   arguments_.resize(call.source.arguments.size());
   call.tape.run(inputs, arguments_.data());

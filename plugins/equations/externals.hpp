@@ -22,8 +22,7 @@ class Externals {
   Inputs at(const saltus_point& p, const Needs& needs) {
     Inputs inputs = inputs_at(p);
     inputs.externals = values_.data();
-    if (needs.unknowns) newton_.solve(inputs, values_.data());
-    for (const size_t k : needs.calls) run_call(calls_[k], inputs);
+    if (needs.unknowns || !needs.calls.empty()) compute(inputs, needs);
     return inputs;
   }
   void set(uint32_t first, std::span<const double> values);
@@ -35,6 +34,7 @@ class Externals {
     Tape tape;
     std::vector<double> arguments;  // of the result that is kept; none at first
   };
+  void compute(const Inputs& inputs, const Needs& needs);
   void run_call(Call& call, const Inputs& inputs);
 
   const Graph& graph_;

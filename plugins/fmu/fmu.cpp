@@ -79,7 +79,7 @@ class Fmu : public System {
   }
 
   const void* extension(std::string_view name) override {
-    static constexpr saltus_memory memory{begin, take, flowed, next_time};  // END
+    static constexpr saltus_memory memory{begin, take, flowed, next_time, end};
     static constexpr saltus_defaults defaults{experiment, nominals};
     if (name == SALTUS_MEMORY) return &memory;
     return name == SALTUS_DEFAULTS ? &defaults : nullptr;

@@ -164,6 +164,7 @@ class ValueReader {
       first = std::find(names.begin(), names.end(), column->text) - names.begin();
       if (first == names.size())
         refuse_at(host_, *column, expressions::unknown_name("column", column->text, names));
+      if (first == 0) refuse_at(host_, *column, "the first column of the table must be the time");
     }
     if (column != nullptr ? first + variable.size > data.columns : first + variable.size != data.columns)
       refuse_at(host_, rows,

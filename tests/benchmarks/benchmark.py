@@ -4,15 +4,23 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 
+import features
 import peers
+import release
+import rod
 import scaling
+import series
 import sweeps
 from measure import Row
 
 GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
     "impact": peers.impact,
     "structure": peers.structure,
-    "henon-heiles": peers.henon_heiles,
+    "heyoka": series.rows,
+    "release": release.rows,
+    "derivatives": features.derivatives,
+    "auto": features.automatic,
+    "rod": rod.rows,
     "sparse": scaling.sparse,
     "balls": scaling.balls,
     "memory": scaling.memory,
@@ -23,7 +31,7 @@ GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
 if __name__ == "__main__":
     if unknown := [name for name in sys.argv[1:] if name not in GROUPS]:
         sys.exit(f"unknown group '{unknown[0]}'; the groups are {', '.join(GROUPS)}")
-    print("| work | target | measured |\n|---|---|---|")
+    print("| work | measured |\n|---|---|")
     cores = os.sched_getaffinity(0)
     for name in sys.argv[1:] or GROUPS:
         # The peers have one thread, and one core may be slower than another.

@@ -15,7 +15,7 @@ PROGRAM = ROOT / "build" / "bin" / "saltus"
 WORK = ROOT / "build" / "benchmarks"
 ROUNDS = 15
 
-Row = tuple[str, str, str]  # the work, the target and what was measured
+Row = tuple[str, str]  # the work, and what was measured
 
 
 @dataclass
@@ -28,15 +28,21 @@ class Timing:
 Solver = Callable[[float], Timing]  # takes a tolerance
 
 
-def simulate(model: Path, *flags: str, **keys: object) -> dict[str, Any]:
+def simulate(model: Path, *flags: str, program: Path = PROGRAM, **keys: object) -> dict[str, Any]:
     """result.json, with the whole process's time as `process_seconds`. A key's `__` stands for a dot."""
     sets = [word for key, value in keys.items() for word in ("--set", f"{key.replace('__', '.')}={value}")]
     start = time.perf_counter()
     done = subprocess.run(
-        [PROGRAM, "simulate", model, "--json", *flags, *sets], capture_output=True, check=True
+        [program, "simulate", model, "--json", *flags, *sets], capture_output=True, check=True
     )
     seconds = time.perf_counter() - start
     return dict(json.loads(done.stdout), process_seconds=seconds)
+
+
+def written(name: str, model: dict[str, Any]) -> Path:
+    path = WORK / f"{name}.yaml"
+    path.write_text(json.dumps(model))
+    return path
 
 
 def at_error(solver: Solver, error: float) -> Callable[[], Timing]:

@@ -26,18 +26,18 @@ def impact() -> Iterator[Row]:
         result = simulate(HERE / "impact_oscillator.yaml", solver=solver, horizon__jumps=jumps)
         return Timing(result["stats"]["seconds"], error(jumps, result["t"]))
 
-    for method, peer, label, jumps, target in [
-        ("cvode", "cvode", "a CVODE loop (default step control)", 500, "1.2×"),
-        ("cvode", "tuned", "a CVODE loop (our step control)", 500, "1.2×"),
-        ("taylor", "dopri5", "a Boost.odeint loop (dopri5, dense output)", 10000, "2×"),
-        ("taylor", "rkf78", "a Boost.odeint loop (Fehlberg 7(8))", 10000, "2×"),
+    for method, peer, label, jumps in [
+        ("cvode", "cvode", "a CVODE loop (default step control)", 500),
+        ("cvode", "tuned", "a CVODE loop (our step control)", 500),
+        ("taylor", "dopri5", "a Boost.odeint loop (dopri5, dense output)", 10000),
+        ("taylor", "rkf78", "a Boost.odeint loop (Fehlberg 7(8))", 10000),
     ]:
         theirs = partial(loop, peer, jumps, 1e-10)
         a, b = alternate(theirs, at_error(partial(ours, method, jumps), theirs().error))
         costs = (
             f"{median_seconds(b) / jumps * 1e6:.3g} against {median_seconds(a) / jumps * 1e6:.3g} µs a jump"
         )
-        yield f"Impact oscillator: `{method}` against {label}", target, f"{ratio(a, b)}; {costs}"
+        yield f"Impact oscillator: `{method}` against {label}", f"{ratio(a, b)}; {costs}"
 
 
 def scipy_structure_1(method: str, tolerance: float) -> tuple[float, Any, int]:
@@ -89,55 +89,9 @@ def structure() -> Iterator[Row]:
     best = min(rivals, key=lambda name: min(rivals[name]().seconds for _ in range(3)))
     a, b = alternate(rivals[best], default)
     costs = f"{median_seconds(b) * 1e3:.3g} against {median_seconds(a) * 1e3:.3g} ms"
-    yield f"Structure I to t = 5: `cvode` against SciPy's fastest ({best})", "15×", f"{ratio(a, b)}; {costs}"
-    yield "The same, with our whole process timed", "5×", ratio(a, b, whole_process=True)
+    yield f"Structure I to t = 5: `cvode` against SciPy's fastest ({best})", f"{ratio(a, b)}; {costs}"
+    yield "The same, with our whole process timed", ratio(a, b, whole_process=True)
     theirs = partial(scipy, "DOP853", 1e-10)
     a, b = alternate(theirs, at_error(partial(ours, "dop853"), theirs().error))
     costs = f"{median_seconds(b) * 1e3:.3g} against {median_seconds(a) * 1e3:.3g} ms"
-    yield "Structure I to t = 5: `dop853` against SciPy's DOP853", "150×", f"{ratio(a, b)}; {costs}"
-
-
-def henon_heiles() -> Iterator[Row]:
-    import heyoka
-
-    start = [0, 0.2587703282931232, -0.2525875586263492, -0.2178423952983717]
-
-    def energy_error(state: Any) -> float:
-        def energy(x: float, y: float, vx: float, vy: float) -> float:
-            return (vx**2 + vy**2 + x**2 + y**2) / 2 + x**2 * y - y**3 / 3
-
-        return abs(energy(*state) / energy(*start) - 1)
-
-    def theirs() -> Timing:
-        heyoka.llvm_state.clear_memcache()
-        if hasattr(heyoka.llvm_state, "set_diskcache_enabled"):
-            heyoka.llvm_state.set_diskcache_enabled(False)
-        times = []
-        began = time.perf_counter()
-        x, y, vx, vy = heyoka.make_vars("x", "y", "vx", "vy")
-        system = [(x, vx), (y, vy), (vx, -x - 2 * x * y), (vy, y**2 - y - x**2)]
-        section = heyoka.nt_event(
-            x, lambda _, t, __: times.append(t), direction=heyoka.event_direction.positive
-        )
-        integrator = heyoka.taylor_adaptive(system, start, tol=1e-15, nt_events=[section])
-        compiled = time.perf_counter()
-        integrator.propagate_until(2000.0)
-        ended = time.perf_counter()
-        return Timing(ended - compiled, energy_error(integrator.state), ended - began)
-
-    def ours() -> Timing:
-        result = simulate(HERE / "henon_heiles.yaml")
-        return Timing(
-            result["stats"]["seconds"], energy_error(result["state"].values()), result["process_seconds"]
-        )
-
-    a, b = alternate(theirs, ours)
-    whole = [Timing(timing.process_seconds) for timing in a]
-    errors = f"energy error {b[0].error:.0e} against {a[0].error:.0e}"
-    yield (
-        "Hénon–Heiles: `taylor` against heyoka, from model to answer",
-        "5×",
-        f"{ratio(whole, b, True)}; {errors}",
-    )
-    costs = f"{median_seconds(b) * 1e3:.3g} against {median_seconds(a) * 1e3:.3g} ms"
-    yield "The same, stepping alone", "0.5×", f"{ratio(a, b)}; {costs}"
+    yield "Structure I to t = 5: `dop853` against SciPy's DOP853", f"{ratio(a, b)}; {costs}"

@@ -58,11 +58,11 @@ def rows(rounds: int = 3) -> Iterator[Row]:
             (seconds, first_cell), result = peer(n), ours(n)
             assert abs(result["state"]["T"][0] - first_cell) < 1e-5
             ratios.append(seconds / result["cpu"])
-        yield f"Heated rod, {n:,} cells: speed over SciPy's sparse BDF", "3×", spread(ratios)
+        yield f"Heated rod, {n:,} cells: speed over SciPy's sparse BDF", spread(ratios)
     for n in (10**3, 10**4, 10**5):
         loading, result = ours(n, end=0)["cpu"], ours(n)
         each = (result["cpu"] - loading) / result["stats"]["steps"] / n * 1e9
         measured = (
             f"{each:.0f} ns a step for each cell; {result['megabytes']:.0f} MB; loaded in {loading:.2f} s"
         )
-        yield f"Heated rod, {n:,} cells", "linear, and loaded within 1 s", measured
+        yield f"Heated rod, {n:,} cells", measured

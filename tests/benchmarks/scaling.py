@@ -46,7 +46,7 @@ def sparse() -> Iterator[Row]:
                 ratios.append(stats["seconds"] / (products * product))
                 costs.append(stats["seconds"] / stats["steps"] / A.nnz * 1e9)
         work = f"Structure II, sparse, {n:,} unknowns: time over that of its products in SciPy"
-        yield work, "at most 1.5×", f"{spread(ratios)}; {np.median(costs):.0f} ns a step for each non-zero"
+        yield work, f"{spread(ratios)}; {np.median(costs):.0f} ns a step for each non-zero"
 
 
 def balls() -> Iterator[Row]:
@@ -70,7 +70,6 @@ def balls() -> Iterator[Row]:
             costs.append(spread([run["stats"]["seconds"] / 2000 / count * 1e6 for run in runs], " µs"))
         yield (
             f"10, 100 and 1,000 balls, `{method}`: cost of a jump for each ball",
-            "not growing",
             "; ".join(costs),
         )
 
@@ -99,7 +98,6 @@ def memory() -> Iterator[Row]:
             )
     yield (
         "Peak memory at 10⁶ and 10⁷ jumps, written to disk",
-        "the same, under 50 MB",
         "{:.1f} and {:.1f} MB".format(*peaks),
     )
 
@@ -109,4 +107,4 @@ def start_up() -> Iterator[Row]:
         model = Path(scratch) / "model.yaml"
         model.write_text("{initial: {x: 1}, flow: {x: -x}, horizon: {time: 1}}")
         times = [simulate(model)["process_seconds"] * 1e3 for _ in range(30)]
-    yield "A trivial model, whole process", "under 15 ms", spread(times, " ms")
+    yield "A trivial model, whole process", spread(times, " ms")

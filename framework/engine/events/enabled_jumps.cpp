@@ -38,6 +38,8 @@ void EnabledJumps::confirm(const saltus_point& p) {
 std::optional<EnabledJumps::Due> EnabledJumps::due(const saltus_point& p) {
   const saltus_point here = signs_.here(p), ahead = signs_.ahead(p);
   const bool sets_count = priority_ == Priority::jump || !system_.in_flow_set(p);
+  // Bookkeeping comes first, but must not move the instant on before the jumps that are due in it.
+  std::optional<Due> waiting;
   for (size_t k = 0; k < state_.triggered.size(); ++k) {
     const Jump& jump = system_.layout.jumps[k];
     if (state_.triggered[k] != 0) {
@@ -47,11 +49,14 @@ std::optional<EnabledJumps::Due> EnabledJumps::due(const saltus_point& p) {
       state_.triggered[k] = 0;
     } else if (jump.trigger == SALTUS_WHEN && (sets_count || jump.urgent)) {
       const bool holds = system_.in_jump_set(k, here);
-      if ((holds || (ahead.signs != here.signs && system_.in_jump_set(k, ahead))) && !active_set_.mutes(k))
-        return Due{k, !holds};
+      if (!(holds || (!waiting && ahead.signs != here.signs && system_.in_jump_set(k, ahead))) ||
+          active_set_.mutes(k))
+        continue;
+      if (holds || !jump.silent) return Due{k, !holds};
+      waiting = Due{k, true};
     }
   }
-  return std::nullopt;
+  return waiting;
 }
 
 void EnabledJumps::commit_for(size_t jump) {

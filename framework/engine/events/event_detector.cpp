@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "engine/events/hull.hpp"
-#include "engine/events/shape.hpp"
 
 namespace saltus::engine {
 namespace {
@@ -22,6 +21,11 @@ constexpr double stretch = 1.3;
 // Differences of five noisy samples can make a sag of this many times the noise.
 constexpr double noisy_sag = 32;
 
+// A guard's polynomial is off by the terms left out, and by rounding.
+double series_error(const double* c, size_t order, double sag) {
+  return std::abs(c[order]) + tolerance::least_chosen_rtol * (std::abs(c[0]) + std::abs(c[1]) + sag);
+}
+
 }  // namespace
 
 EventDetector::EventDetector(Evaluator& evaluator, OdeAdapter& ode, State& state,
@@ -37,7 +41,8 @@ EventDetector::EventDetector(Evaluator& evaluator, OdeAdapter& ode, State& state
       x_(state.x),
       z_(guards_.size()),
       probe_(z_),
-      noise_(z_) {
+      noise_(z_),
+      sags_(z_) {
   samples_.reserve(32);
   free_.reserve(32);
   storage_.reserve(8);
@@ -153,23 +158,48 @@ void EventDetector::measure_noise(solvers::Stepper& step, const Sample& sample) 
   for (size_t i = 0; i < guards_.size(); ++i) guards_.set_noise(i, std::max(noise_[i], 2 * std::abs(z_[i])));
 }
 
-bool EventDetector::is_resolved(const solvers::Stepper& step, bool noise_known) const {
+Stencil EventDetector::stencil(std::array<const double*, Stencil::size>& z) const {
   const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
-  std::array<const double*, Stencil::size> z{a.z, b.z};
-  std::optional<Stencil> stencil;
-  const auto sampled = [&](size_t i) {
-    if (!stencil) {
-      std::array<double, Stencil::size> times{a.tau, b.tau};
-      for (size_t k = 2, left = cursor_, right = cursor_ + 2; k < z.size(); ++k) {
-        const bool behind = right == samples_.size() ||
-                            (left > 0 && a.tau - samples_[left - 1].tau < samples_[right].tau - b.tau);
-        const Sample& neighbour = samples_[behind ? --left : right++];
-        times[k] = neighbour.tau;
-        z[k] = neighbour.z;
-      }
-      stencil.emplace(times);
+  std::array<double, Stencil::size> times{a.tau, b.tau};
+  z = {a.z, b.z};
+  for (size_t k = 2, left = cursor_, right = cursor_ + 2; k < z.size(); ++k) {
+    const bool behind = right == samples_.size() ||
+                        (left > 0 && a.tau - samples_[left - 1].tau < samples_[right].tau - b.tau);
+    const Sample& neighbour = samples_[behind ? --left : right++];
+    times[k] = neighbour.tau;
+    z[k] = neighbour.z;
+  }
+  return Stencil(times);
+}
+
+// Most guards are far from zero for their sag, which is quick to see. Only the others get a closer look.
+bool EventDetector::is_resolved(const solvers::Stepper& step, bool noise_known) {
+  const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
+  const auto [series, order] = step.guards();
+  const size_t count = guards_.size();
+  if (series == nullptr) {
+    std::array<const double*, Stencil::size> z;
+    stencil(z).sags(z, count, sags_.data());
+  } else {
+    for (size_t i = 0; i < count; ++i) {
+      sags_[i] = bend(series + i * (order + 1), order);
     }
-    return stencil->shape({z[0][i], z[1][i], z[2][i], z[3][i], z[4][i]});
+  }
+  for (size_t i = 0; i < count; ++i) {
+    const double side = guards_.side(i);
+    const double error = series != nullptr ? series_error(series + i * (order + 1), order, sags_[i]) : 0;
+    const bool is_far = std::min(side * a.z[i], side * b.z[i]) > sags_[i] / 4 + 16 * error;
+    if (!(is_far && !guards_.is_zero(i)) && !is_resolved(step, i, noise_known)) return false;
+  }
+  return true;
+}
+
+bool EventDetector::is_resolved(const solvers::Stepper& step, size_t guard, bool noise_known) const {
+  const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
+  const auto sampled = [&](size_t i) {
+    std::array<const double*, Stencil::size> z;
+    const Stencil fit = stencil(z);
+    return fit.shape({z[0][i], z[1][i], z[2][i], z[3][i], z[4][i]});
   };
   // One that ends within its band may have left it and come back.
   const auto is_clear = [&](size_t i, double after) {
@@ -185,16 +215,16 @@ bool EventDetector::is_resolved(const solvers::Stepper& step, bool noise_known) 
   const auto [series, order] = step.guards();
   const auto by_series = [&, series = series, order = order](size_t i) {
     const double* c = series + i * (order + 1);
-    double sag = bend(c, order);
-    // The polynomial is off by the terms left out, and by rounding.
-    const double error =
-        std::abs(c[order]) + tolerance::least_chosen_rtol * (std::abs(c[0]) + std::abs(c[1]) + sag);
+    double sag = sags_[i];
+    const double error = series_error(c, order, sag);
     // Nearer to zero than that, the guard itself may still be accurate.
     if (std::max(std::abs(a.z[i]), std::abs(b.z[i])) < 16 * error && samples_.size() >= Stencil::size)
       return settles(i, sampled(i));
     std::array<double, solvers::highest_order + 1> part;
     if (a.tau != step.from || b.tau != step.to) {
-      const double unit = 1 / (step.to - step.from);
+      const double unit = 1 / (step.to - step.from), share = (b.tau - a.tau) * unit;
+      // The second derivative is at most `order` times the whole sag, which settles most short parts.
+      if (settles(i, {static_cast<double>(order) * sag * share * share + error})) return true;
       restrict_to(c, order, (a.tau - step.from) * unit, (b.tau - step.from) * unit, part.data());
       sag = bend(c = part.data(), order);
     }
@@ -207,9 +237,7 @@ bool EventDetector::is_resolved(const solvers::Stepper& step, bool noise_known) 
     // One that is on its surface must be seen to leave it before it crosses.
     return changes == 0 ? is_clear(i, after) : changes == 1 && before > 0 && !guards_.is_on_surface(i);
   };
-  for (size_t i = 0; i < guards_.size(); ++i)
-    if (!(series != nullptr ? by_series(i) : settles(i, sampled(i)))) return false;
-  return true;
+  return series != nullptr ? by_series(guard) : settles(guard, sampled(guard));
 }
 
 // Where to sample next, if the interval ahead of the cursor cannot be trusted yet.

@@ -8,6 +8,7 @@
 
 #include "engine/events/interval_search.hpp"
 #include "engine/events/root_finder.hpp"
+#include "engine/events/shape.hpp"
 
 namespace saltus::engine {
 
@@ -48,7 +49,10 @@ class EventDetector {
   void widen_tangents(const solvers::Stepper& step);
   void move_to(double tau, const std::vector<double>& values);
   void measure_noise(solvers::Stepper& step, const Sample& sample);
-  bool is_resolved(const solvers::Stepper& step, bool noise_known) const;
+  // For the interval ahead of the cursor. It writes the values at its five samples.
+  Stencil stencil(std::array<const double*, Stencil::size>& z) const;
+  bool is_resolved(const solvers::Stepper& step, bool noise_known);
+  bool is_resolved(const solvers::Stepper& step, size_t guard, bool noise_known) const;
   std::optional<double> doubt(solvers::Stepper& step);
   bool has_crossing(solvers::Stepper& step);
   Found locate(solvers::Stepper& step, double window);
@@ -69,7 +73,7 @@ class EventDetector {
   size_t cursor_ = 0;
   std::vector<std::vector<double>> storage_;
   std::vector<double*> free_;
-  std::vector<double> x_, z_, probe_, noise_;
+  std::vector<double> x_, z_, probe_, noise_, sags_;
   std::optional<double> reach_;  // how far ahead the next sample may be
   // The last time at which all guards are defined, and the first at which one is not.
   double wall_ = forever, beyond_wall_ = forever;

@@ -31,8 +31,8 @@ class GuardSigns {
   void lift_commitments(bool keep_resting);
 
   // p with those signs. Each is valid until the next call of the same function.
-  saltus_point here(const saltus_point& p) { return view(p, true, here_); }
-  saltus_point ahead(const saltus_point& p) { return view(p, false, ahead_); }
+  saltus_point here(const saltus_point& p) { return guards_.arrivals().empty() ? p : view(p, true, here_); }
+  saltus_point ahead(const saltus_point& p) { return guards_.has_passed() ? view(p, false, ahead_) : p; }
 
   // Guards that have been carried across zero, not by a reset, since this was last cleared.
   std::vector<Crossing> carried;

@@ -76,6 +76,7 @@ class GuardStates {
     return signs_[i] == 0 ? band(i) - std::abs(z) : signs_[i] * z + band(i);
   }
   bool is_past(size_t i, double z) const {
+    if (signs_[i] * z > 0) return false;
     const double distance = clearance(i, z);
     return distance < 0 || (distance == 0 && !is_on_surface(i));
   }

@@ -14,9 +14,15 @@ namespace saltus::engine {
 // since 0 <= s - s^k <= (k - 1) s (1 - s) and |k s^(k-1) - 1| <= k - 1.
 inline double bend(const double* c, size_t order, size_t first = 2) {
   using solvers::Pair;
-  Pair sum{}, weights{static_cast<double>(first) - 1, static_cast<double>(first)};
-  for (size_t k = first; k < order; k += 2, weights += 2)
+  // Two sums, so that neither waits for the other.
+  Pair sum{}, other{}, weights{static_cast<double>(first) - 1, static_cast<double>(first)};
+  size_t k = first;
+  for (; k + 2 < order; k += 4, weights += 4) {
     sum += weights * Pair{std::abs(c[k]), std::abs(c[k + 1])};
+    other += (weights + 2) * Pair{std::abs(c[k + 2]), std::abs(c[k + 3])};
+  }
+  if (k < order) sum += weights * Pair{std::abs(c[k]), std::abs(c[k + 1])};
+  sum += other;
   return sum[0] + sum[1];
 }
 
@@ -36,15 +42,21 @@ inline void restrict_to(const double* c, size_t order, double from, double to, d
 inline std::optional<int> sign_changes(const double* c, size_t order, int side, double before, double after,
                                        double error) {
   constexpr size_t n = solvers::lowest_order;
-  std::array<double, n + 1> b{before, after - before};
-  for (size_t k = 2; k <= n; ++k) b[1] -= b[k] = side * c[k];
-  double binomial = 1;
+  // Row i has what the term s^i adds to each Bernstein coefficient: C(k, i) / C(n, i).
+  static constexpr auto shares = [] {
+    std::array<std::array<double, n + 1>, n + 1> table{};
+    table[0].fill(1);
+    for (size_t i = 1; i <= n; ++i)
+      for (size_t k = i; k <= n; ++k)
+        table[i][k] = table[i - 1][k] * static_cast<double>(k + 1 - i) / static_cast<double>(n + 1 - i);
+    return table;
+  }();
+  // Each higher term leaves the chord by s^i - s.
+  std::array<double, n + 1> b;
+  for (size_t k = 0; k <= n; ++k) b[k] = before + (after - before) * shares[1][k];
 #pragma GCC unroll 16
-  for (size_t k = 1; k < n; ++k)
-    b[k] *= 1 / (binomial *= static_cast<double>(n + 1 - k) / static_cast<double>(k));
-#pragma GCC unroll 16
-  for (size_t level = 1; level < n; ++level)
-    for (size_t k = n - 1; k >= level; --k) b[k] += b[k - 1];
+  for (size_t i = 2; i <= n; ++i)
+    for (size_t k = 0; k <= n; ++k) b[k] += (side * c[i]) * (shares[i][k] - shares[1][k]);
   b[n] = after;
 
   // Terms past the n-th count as error. With one change, between m - 1/2 and m + 1/2, the rule rests on

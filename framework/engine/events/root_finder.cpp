@@ -9,6 +9,8 @@ namespace saltus::engine {
 
 RootFinder::RootFinder(OdeAdapter& ode, const State& state) : ode_(ode), guards_(state.guards) {
   for (End* end : {&near, &far, &spare_}) *end = {0, guards_.values(), state.x};
+  past_.reserve(guards_.size());
+  found_.reserve(guards_.size());
 }
 
 const std::vector<double>& RootFinder::state_at(solvers::Stepper& step, End& end) {
@@ -21,12 +23,17 @@ const std::vector<double>& RootFinder::state_at(solvers::Stepper& step, End& end
   return end.x;
 }
 
+void RootFinder::find_past(const double* z, std::vector<size_t>& past) const {
+  past.clear();
+  for (size_t i = 0; i < guards_.size(); ++i)
+    if (guards_.is_past(i, z[i])) past.push_back(i);
+}
+
 // The guard whose chord reaches zero first.
 std::optional<size_t> RootFinder::leader() const {
   std::optional<size_t> first;
   double earliest = forever;
-  for (size_t i = 0; i < guards_.size(); ++i) {
-    if (!guards_.is_past(i, far.z[i])) continue;
+  for (const size_t i : past_) {
     const double before = std::max(guards_.clearance(i, near.z[i]), 0.0),
                  after = guards_.clearance(i, far.z[i]);
     const double share = after == 0 ? 1 : before / (before - after);
@@ -77,6 +84,7 @@ void RootFinder::close(solvers::Stepper& step, double a, const double* za, doubl
   std::copy_n(za, count, near.z.begin());
   std::copy_n(zb, count, far.z.begin());
   floor_ = epsilon * (b - a);
+  find_past(zb, past_);
   double last = b, move = forever, earlier_move = forever;
   for (bool first = true; far.tau - near.tau > 2 * resolution(); first = false) {
     const double middle = near.tau + (far.tau - near.tau) / 2;
@@ -100,9 +108,10 @@ void RootFinder::close(solvers::Stepper& step, double a, const double* za, doubl
     last = spare_.tau = trial;
     spare_.has_x = false;
     ode_.watch(trial, state_at(step, spare_).data(), spare_.z.data());
-    bool past = false;
-    for (size_t i = 0; i < count && !past; ++i)
-      past = std::isnan(spare_.z[i]) || (!only_undefined && guards_.is_past(i, spare_.z[i]));
+    bool past = std::any_of(spare_.z.begin(), spare_.z.end(), [](double z) { return std::isnan(z); });
+    if (!only_undefined) find_past(spare_.z.data(), found_);
+    past = past || (!only_undefined && !found_.empty());
+    if (past && !only_undefined) std::swap(past_, found_);
     std::swap(spare_, past ? far : near);
   }
 }

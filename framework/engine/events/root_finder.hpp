@@ -28,13 +28,15 @@ class RootFinder {
 
  private:
   double resolution() const { return epsilon * std::max(far.tau, floor_); }
+  void find_past(const double* z, std::vector<size_t>& past) const;
   std::optional<size_t> leader() const;
   double interpolate(size_t guard) const;
   double polynomial_root(const solvers::Stepper& step, size_t guard, double guess) const;
 
   OdeAdapter& ode_;
   const GuardStates& guards_;
-  End spare_;  // the end that was last replaced
+  End spare_;                         // the end that was last replaced
+  std::vector<size_t> past_, found_;  // the guards that are past at `far`, and at a trial
   double floor_ = 0;
 };
 

@@ -34,7 +34,9 @@ class Stencil {
     std::array<double, size> s{};
     const double unit = 1 / (times[1] - times[0]);
     for (size_t k = 0; k < size; ++k) s[k] = (times[k] - times[0]) * unit;
+#pragma GCC unroll 4
     for (size_t level = 1, n = 0; level < size; ++level)
+#pragma GCC unroll 4
       for (size_t k = 0; k + level < size; ++k) reciprocals_[n++] = 1 / (s[k + level] - s[k]);
     third_ = std::max(std::abs(s[2]), std::abs(s[2] - 1));
     fourth_ = third_ * std::max(std::abs(s[3]), std::abs(s[3] - 1));
@@ -42,13 +44,22 @@ class Stencil {
 
   Shape shape(std::array<double, size> z) const {
     std::array<double, size> divided{};
+#pragma GCC unroll 4
     for (size_t level = 1, n = 0; level < size; ++level) {
+#pragma GCC unroll 4
       for (size_t k = 0; k + level < size; ++k) z[k] = (z[k + 1] - z[k]) * reciprocals_[n++];
       divided[level] = std::abs(z[0]);
     }
     const double rough = fourth_ * divided[4];
     const double bound = 2 * (divided[2] + 2 * third_ * divided[3] + 4 * rough);
     return {bound, rough};
+  }
+
+  // The sags of many guards at once, in a loop that the compiler can vectorise.
+  void sags(const std::array<const double*, size>& z, size_t count, double* __restrict result) const {
+    const Stencil local = *this;
+    const auto [a, b, c, d, e] = z;
+    for (size_t i = 0; i < count; ++i) result[i] = local.shape({a[i], b[i], c[i], d[i], e[i]}).sag;
   }
 
  private:

@@ -88,25 +88,28 @@ void ErrorControl::flowed(double tau, double duration, double step) {
 
   // A state that is only passing through zero is not small, so its size takes in its change over a step.
   const double steps = std::max(longest_step_, longest_step_before_) / duration;
+  const double* const x = state_.x.data();
+  double* const last = last_x_.data();
+  bool is_due = false;
   for (Small& variable : variables_) {
-    variable.size = 0;
-    for (size_t i = variable.first; i < variable.last; ++i) {
-      const double x = state_.x[i];
-      variable.size =
-          std::max(variable.size, std::abs(x) + steps * std::abs(x - std::exchange(last_x_[i], x)));
-    }
+    double size = 0;
+    for (size_t i = variable.first; i < variable.last; ++i)
+      size = std::max(size, std::abs(x[i]) + steps * std::abs(x[i] - std::exchange(last[i], x[i])));
+    variable.size = size;
+    is_due |= variable.reviewed_at || is_small(variable);
   }
-  review();
+  if (is_due) review();
+}
+
+bool ErrorControl::is_small(const Small& variable) const {
+  return scales_.atol(variable.first) > tolerance::coarse_atol * relative_accuracy_ * variable.size;
 }
 
 void ErrorControl::review() {
   due_.clear();
   bool changed = false;
   for (Small& variable : variables_) {
-    const bool is_small =
-        scales_.atol(variable.first) > tolerance::coarse_atol * relative_accuracy_ * variable.size &&
-        !constrained_ && !gave_up_;
-    if (!is_small) {
+    if (!is_small(variable) || constrained_ || gave_up_) {
       variable.reviewed_at.reset();
       if (!std::exchange(variable.followed, false)) continue;
       std::fill(&ceilings_[variable.first], ceilings_.data() + variable.last, forever);

@@ -34,6 +34,7 @@ class ErrorControl {
     bool followed = false;
   };
 
+  bool is_small(const Small& variable) const;
   void review();
   void follow_small_states();
   void update();

@@ -64,9 +64,9 @@ std::optional<double> PulseSearch::climb(solvers::Stepper& step, size_t pulse, d
   return best > threshold ? std::optional(top) : std::nullopt;
 }
 
-std::optional<double> PulseSearch::missed(solvers::Stepper& step) {
+std::optional<double> PulseSearch::search(solvers::Stepper& step) {
   const double length = step.to - step.from;
-  if (whole_.empty() || length <= tolerance::least_gap * (state_.elapsed() + length)) return std::nullopt;
+  if (length <= tolerance::least_gap * (state_.elapsed() + length)) return std::nullopt;
   sample(step, step.from, start_);
   sample(step, step.to, end_);
   sample(step, step.from + length / 2, middle_);

@@ -10,7 +10,9 @@ class PulseSearch {
   PulseSearch(const System& system, const OdeAdapter& ode, const State& state);
 
   // The top of such a pulse, at which the step should have ended. The state is that of the step's start.
-  std::optional<double> missed(solvers::Stepper& step);
+  std::optional<double> missed(solvers::Stepper& step) {
+    return whole_.empty() ? std::nullopt : search(step);
+  }
 
  private:
   struct Point {
@@ -18,6 +20,7 @@ class PulseSearch {
     std::vector<double> x, heights;
   };
 
+  std::optional<double> search(solvers::Stepper& step);
   void sample(solvers::Stepper& step, double tau, Point& point);
   const std::vector<double>& bound(const Point& a, const Point& b, std::vector<double>& upper) const;
   std::optional<double> climb(solvers::Stepper& step, size_t pulse, double threshold, bool first_half);

@@ -294,7 +294,8 @@ std::vector<Derivative> Sensitivities::finish() {
     if (track.reason)
       all.push_back({not_a_number, no_state, no_outputs, *track.reason});
     else
-      all.push_back({track.dt.value_or(0), {track.d.data(), track.d.data() + no_state.size()}, *next++});
+      all.push_back(
+          {track.dt.value_or(0) + 0.0, {track.d.data(), track.d.data() + no_state.size()}, *next++});
   }
   return all;
 }

@@ -78,10 +78,13 @@ bool ZenoDetector::is_unresolved(Record& record, double gap_before) const {
   const bool on = guards_.is_on_surface(guard), rebounds = guards_.rebounds(guard);
   record.cramped = record.gap <= tolerance::least_gap * state_.elapsed() ? record.cramped + 1 : 0;
   const bool declines = record.gaps.run_length() > 2 * cramped_returns;
+  // A plugin that takes its own events can tell times apart only to the rounding of t.
+  const bool keeps_time = system_.functions.jump == nullptr && system_.memory.take != nullptr;
+  const double clock = keeps_time ? std::max(state_.elapsed(), std::abs(state_.t.high)) : state_.elapsed();
   const bool next_is_cramped =
-      record.gap * std::min(1.0, record.gap / gap_before) <= tolerance::least_gap * state_.elapsed();
-  if (record.cramped >= cramped_returns ||
-      (next_is_cramped && (rebounds || declines) && record.gap < tolerance::negligible * record.longest))
+      record.gap * std::min(1.0, record.gap / gap_before) <= tolerance::least_gap * clock;
+  if (record.cramped >= cramped_returns || (next_is_cramped && (rebounds || declines || keeps_time) &&
+                                            record.gap < tolerance::negligible * record.longest))
     return true;
   // Two close crossings of a guard that passes through its surface are only a graze.
   const bool shrinking = record.gaps.run_length() > 1;

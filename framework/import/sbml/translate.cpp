@@ -199,6 +199,7 @@ class Translator : YamlWriter {
     }
     write_tolerance();
     comments({"SBML gives no end time, so this one is arbitrary."});
+    if (!jumps_.empty()) line("zeno: continue");
     line("horizon: {time: 10}");
   }
 

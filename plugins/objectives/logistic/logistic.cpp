@@ -112,7 +112,26 @@ class Logistic : public Regression {
     return std::sqrt(longest);
   }
 
-  double f_star() { return f_star_ ? *f_star_ : f_star_.emplace(minimise()); }
+  double f_star() {
+    return f_star_ ? *f_star_ : f_star_.emplace(ridge_ == 0 ? minimise_scaled() : minimise());
+  }
+
+  // Without a ridge the least value does not depend on the units of the columns, and only standardised ones
+  // let Newton's method see that it has arrived.
+  double minimise_scaled() {
+    const Scaling scaling(A);
+    Matrix other = scaling.standardised(A, host()->threads), other_transposed = other.transposed();
+    const auto exchange = [&] {
+      std::swap(A, other);
+      std::swap(transposed_, other_transposed);
+      point_.forget();
+    };
+    exchange();
+    const double least = minimise();
+    exchange();
+    if (!best_.empty()) scaling.coefficients(Numbers(best_), best_);
+    return least;
+  }
 
   // Newton's method from 0, halving any step that does not descend.
   double minimise() {

@@ -43,9 +43,9 @@ class Accuracy {
     }
     const double goal = accuracy_ * std::max(size, std::min(*first_, 1.0));
     if (std::abs(here) <= goal) return {test, here, goal};
-    // This gap puts x within sqrt(accuracy) |x| of a minimiser. Rounding hides a curvature below epsilon L.
+    // This gap puts x within accuracy |x| of a minimiser. Rounding hides a curvature below epsilon L.
     const double least_curvature = f_.mu() > 0 ? f_.mu() : epsilon * stiffness(x);
-    return {test, here, std::max(goal, accuracy_ * least_curvature * square(x) / 2)};
+    return {test, here, std::max(goal, square(accuracy_) * least_curvature * square(x) / 2)};
   }
 
   // L, or else the curvature along g. That comes near L once g is mostly error.
