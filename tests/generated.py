@@ -66,11 +66,17 @@ def generate(seed, spelling=None):
     choices = [
         impact | {"name": "impact", "reset": bounce},
         {"name": "fire", "when": less(level, "z", strict), "reset": {"z": f"{number(0, 0.2)}*c*sin(y)"}},
-        {"name": "tick", "every": f"{number(0.4, 1.7)}*b*{s.time!r}", "reset": {"y": f"y + {number(-0.3, 0.3)}*z"}},
+        {
+            "name": "tick",
+            "every": f"{number(0.4, 1.7)}*b*{s.time!r}",
+            "reset": {"y": f"y + {number(-0.3, 0.3)}*z"},
+        },
         {"name": "dose", "at": f"{number(0.5, 4)}*c*{s.time!r}", "reset": {"y": f"y + {number(-0.5, 0.5)}"}},
         {
             "name": "section",
-            rng.choice(["rising", "falling", "crossing"]): edge(f"y - {number(0.2, 0.6)}*{x} - {number(0.05, 0.3)}"),
+            rng.choice(["rising", "falling", "crossing"]): edge(
+                f"y - {number(0.2, 0.6)}*{x} - {number(0.05, 0.3)}"
+            ),
             "if": less(number(-1, 0), x),
             "reset": {"z": "z/2"},
         },
@@ -79,7 +85,11 @@ def generate(seed, spelling=None):
     rates = {"x": f"{s.state!r}*y", "y": " + ".join(force), "z": f"{number(0.5, 1.5)} - z/2 + {x}/4"}
     model = {
         "parameters": {"a": round(rng.uniform(0.8, 4), 3), "b": 1, "c": 1},
-        "initial": {"x": s.state * round(rng.uniform(0.6, 1.4), 3), "y": round(rng.uniform(0.1, 0.6), 3), "z": 0},
+        "initial": {
+            "x": s.state * round(rng.uniform(0.6, 1.4), 3),
+            "y": round(rng.uniform(0.1, 0.6), 3),
+            "z": 0,
+        },
         "flow": {name: f"({rate})/{s.time!r}" for name, rate in rates.items()},
         "jumps": jumps,
         "horizon": {"time": END * s.time},

@@ -10,7 +10,9 @@ CASES = ROOT / "tests" / "cases"
 EXPLICIT = ["dop853", "taylor", "auto"]
 OTHER_SOLVERS = {
     "structures": ["dop853", "auto"],
-    **dict.fromkeys(["events", "zeno", "conditions", "contacts", "flows", "language", "derivatives", "orbits"], EXPLICIT),
+    **dict.fromkeys(
+        ["events", "zeno", "conditions", "contacts", "flows", "language", "derivatives", "orbits"], EXPLICIT
+    ),
 }
 
 

@@ -109,7 +109,7 @@ class Reader {
   }
   template <class T>
   static void read(const Json& json, std::optional<T>& value, const std::string& path) {
-    if (!json.is_null()) read(json, value.emplace(), path);
+    if (!json.is_null()) read(json, value.emplace(T{}), path);
   }
   template <class T>
   static void read(const Json& json, std::vector<T>& items, const std::string& path) {

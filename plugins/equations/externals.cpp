@@ -80,6 +80,7 @@ std::vector<Id> hold_branches_of_externals(Model& model, const std::function<voi
   }
   // A guard on an unknown reads the signs of those parts, so they come first.
   std::vector<Id*> inputs;
+  inputs.reserve(known_parts.size() + model.unknowns.size());
   for (auto& [part, held] : known_parts) inputs.push_back(&held);
   for (Unknown& unknown : model.unknowns) inputs.push_back(&unknown.equation);
   for (ObjectiveCall& call : model.calls)

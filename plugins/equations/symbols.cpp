@@ -222,7 +222,7 @@ void Symbols::resolve(std::span<Symbol* const> wanted) {
 }
 
 Expression Symbols::evaluate(Symbol& symbol, Attempt& attempt) {
-  const Expression failure{zero, Type::unknown};
+  Expression failure{zero, Type::unknown};
   if (symbol.text == nullptr) return read_members(symbol, attempt);
   if (is_blank(symbol.text)) {
     document_.mistake(symbol.text, quoted(symbol.name) + " has no value");

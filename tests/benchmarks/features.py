@@ -18,13 +18,21 @@ def timed(model: Path, *flags: str) -> Timing:
 def derivatives() -> Iterator[Row]:
     for name, model, keys, methods in [
         ("Walker", "mechanics/passive_walker.yaml", ["parameters.slope", "initial.w", "initial.theta"], 3),
-        ("Structure II", "optimisation/structure_2.yaml", ["parameters.alpha", "parameters.beta", "parameters.u_max"], 2),
+        (
+            "Structure II",
+            "optimisation/structure_2.yaml",
+            ["parameters.alpha", "parameters.beta", "parameters.u_max"],
+            2,
+        ),
     ]:
         flags = [word for key in keys for word in ("--derivative", key)]
         for method in ["cvode", "dop853", "taylor"][:methods]:
             plain = partial(timed, MODELS / model, "--set", f"solver.method={method}")
             none, one, three = alternate(plain, partial(plain, *flags[:2]), partial(plain, *flags))
-            yield f"{name}, `{method}`: one and three derivatives, in plain runs", f"{ratio(one, none)}; {ratio(three, none)}"
+            yield (
+                f"{name}, `{method}`: one and three derivatives, in plain runs",
+                f"{ratio(one, none)}; {ratio(three, none)}",
+            )
 
 
 def automatic() -> Iterator[Row]:

@@ -7,7 +7,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from measure import HERE, PROGRAM, ROOT, WORK, Row, Timing, alternate, median_seconds, ratio, simulate, written
+from measure import (
+    HERE,
+    PROGRAM,
+    ROOT,
+    WORK,
+    Row,
+    Timing,
+    alternate,
+    median_seconds,
+    ratio,
+    simulate,
+    written,
+)
 
 RELEASE = "c4e6a8e"
 
@@ -40,7 +52,11 @@ def rows() -> Iterator[Row]:
         return Timing(simulate(model, program=program, solver__method=method)["stats"]["seconds"])
 
     for name, model, methods in [
-        ("1,000 integrate-and-fire neurons", written("neurons", neurons(1000)), ["cvode", "dop853", "taylor"]),
+        (
+            "1,000 integrate-and-fire neurons",
+            written("neurons", neurons(1000)),
+            ["cvode", "dop853", "taylor"],
+        ),
         ("Impact oscillator", HERE / "impact_oscillator.yaml", ["cvode", "dop853", "taylor"]),
         ("Structure I", ROOT / "models/optimisation/structure_1.yaml", ["cvode", "dop853"]),
     ]:

@@ -27,8 +27,12 @@ def chain(n: int) -> Problem:
         stretch = f"({f'q{i + 1}' if i + 1 < n else 0} - {f'q{i}' if i >= 0 else 0})"
         return f"({stretch} + 0.25*{stretch}^2)"
 
-    start = {f"q{i}": math.sin(math.pi * (i + 1) / (n + 1)) for i in range(n)} | {f"p{i}": 0.0 for i in range(n)}
-    flow = {f"q{i}": f"p{i}" for i in range(n)} | {f"p{i}": f"{spring(i)} - {spring(i - 1)}" for i in range(n)}
+    start = {f"q{i}": math.sin(math.pi * (i + 1) / (n + 1)) for i in range(n)} | {
+        f"p{i}": 0.0 for i in range(n)
+    }
+    flow = {f"q{i}": f"p{i}" for i in range(n)} | {
+        f"p{i}": f"{spring(i)} - {spring(i - 1)}" for i in range(n)
+    }
     return Problem(f"Fermi–Pasta–Ulam chain of {n} masses", start, flow, "q0", 2000)
 
 
@@ -73,7 +77,9 @@ def compare(problem: Problem) -> Row:
         compact_mode=problem.compact,
         nt_events=[
             heyoka.nt_event(
-                parse(problem.section), lambda _, t, __: crossings.append(t), direction=heyoka.event_direction.positive
+                parse(problem.section),
+                lambda _, t, __: crossings.append(t),
+                direction=heyoka.event_direction.positive,
             )
         ],
     )
@@ -88,7 +94,9 @@ def compare(problem: Problem) -> Row:
 
     model = {"initial": problem.start, "flow": problem.flow, "jumps": [{"rising": problem.section}]}
     solver = {"method": "taylor", "rtol": 1e-15, "atol": 1e-15}
-    path = written(f"series_{len(problem.start)}", model | {"horizon": {"time": problem.end}, "solver": solver})
+    path = written(
+        f"series_{len(problem.start)}", model | {"horizon": {"time": problem.end}, "solver": solver}
+    )
 
     def ours() -> Timing:
         result = simulate(path)

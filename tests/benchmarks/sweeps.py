@@ -59,11 +59,10 @@ def rows() -> list[Row]:
     few = [sweep(10**4, 2, 0)[1] for _ in range(REPEATS)]
     many = sweep(10**6, 2, 0)[1]
     return [
-        ("Sweep of 2,000 bouncing balls: two threads against one", "at least 1.8×", scaling),
-        ("Sweep: time for each run beyond the solve", "under 50 µs", spread(costs, " µs")),
+        ("Sweep of 2,000 bouncing balls: two threads against one", scaling),
+        ("Sweep: time for each run beyond the solve", spread(costs, " µs")),
         (
             "Sweep: peak memory at 10⁴ and 10⁶ runs",
-            "flat",
             f"{spread(few, ' MB')} and {many:.1f} MB (once)",
         ),
     ]

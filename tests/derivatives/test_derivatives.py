@@ -101,7 +101,11 @@ def test_a_delay_and_its_sample(derivative):
 
 
 def test_a_table_and_an_implicit_value(derivative):
-    table = {"parameters": {"top": 3}, "initial": {"x": 0}, "flow": {"x": "interp(t, [0, 1, 2], [0, top, 0])"}}
+    table = {
+        "parameters": {"top": 3},
+        "initial": {"x": 0},
+        "flow": {"x": "interp(t, [0, 1, 2], [0, top, 0])"},
+    }
     assert derivative(table | {"horizon": {"time": 2}}, "parameters.top")["state"]["x"] == approx(1, rel=1e-7)
     root = {"parameters": {"p": 8}, "initial": {"x": 0}, "implicit": {"y": {"zero": "y^3 - p", "guess": 1}}}
     found = derivative(root | {"flow": {"x": "y"}, "horizon": {"time": 3}}, "parameters.p")
@@ -142,7 +146,9 @@ def test_vectors_components_and_values_that_are_expressions(solve):
         "components": {"part": {"parameters": {"k": 1}, "initial": {"y": 0}, "flow": {"y": "k*log(tiny)"}}},
         "horizon": {"time": 1},
     }
-    run = solve(model, *flags("parameters.rates", "initial.x[1]", "components.part.parameters.k", "parameters.tiny"))
+    run = solve(
+        model, *flags("parameters.rates", "initial.x[1]", "components.part.parameters.k", "parameters.tiny")
+    )
     assert by(run, "parameters.rates.0")["state"]["x"] == approx([-math.exp(-1), 0], rel=1e-8)
     assert by(run, "parameters.rates.1")["state"]["x"] == approx([0, -math.exp(-2)], rel=1e-8)
     assert by(run, "initial.x[1]")["state"]["x"] == approx([0, math.exp(-2)], rel=1e-8)
@@ -251,7 +257,14 @@ def test_a_stored_result_keeps_them(simulate):
 
 def test_a_sweep_has_a_column_for_each(tmp_path):
     (tmp_path / "ball.yaml").write_text(json.dumps(BALL))
-    command = ["sweep", tmp_path / "ball.yaml", "--vary", "horizon.time=1.25,1.5,4", "--out", tmp_path / "out"]
+    command = [
+        "sweep",
+        tmp_path / "ball.yaml",
+        "--vary",
+        "horizon.time=1.25,1.5,4",
+        "--out",
+        tmp_path / "out",
+    ]
     assert saltus(*command, *flags("parameters.e"), cwd=ROOT).returncode == 0
     early, late, zeno = read_table(tmp_path / "out" / "sweep.csv")
     column = "derivatives.parameters.e.state.h"

@@ -10,7 +10,9 @@ from support import ROOT, saltus
 
 @pytest.fixture
 def orbit(simulate):
-    return lambda model, *flags, section="tick": simulate(model, "--section", section, *flags, command="orbit")
+    return lambda model, *flags, section="tick": simulate(
+        model, "--section", section, *flags, command="orbit"
+    )
 
 
 def iterated(reset, initial, **parameters):
@@ -31,7 +33,10 @@ def bifurcations(run):
 def test_the_walker_to_nine_digits(orbit):
     expected = json.loads((ROOT / "tests/cases/orbits/walker.json").read_text())["result"]
     gait = found(orbit(ROOT / "models/mechanics/passive_walker.yaml", section="strike"))
-    for key, value in [("period", gait["period"]), *((f"state.{n}", gait["state"][n]) for n in ("theta", "w"))]:
+    for key, value in [
+        ("period", gait["period"]),
+        *((f"state.{n}", gait["state"][n]) for n in ("theta", "w")),
+    ]:
         assert value == approx(expected[f"orbit.{key}"], rel=1e-9)
 
 

@@ -26,7 +26,9 @@ class Chain:
 
     def model(self):
         model = {"initial": {}, "flow": {}, "jumps": [], "zeno": "continue", "horizon": {"time": END}}
-        for i, (m, mu, k, e) in enumerate(zip(self.mass, self.friction, self.stiffness, self.restitution, strict=True)):
+        for i, (m, mu, k, e) in enumerate(
+            zip(self.mass, self.friction, self.stiffness, self.restitution, strict=True)
+        ):
             model["initial"] |= {f"y{i}": self.height[i], f"v{i}": self.speed[i]}
             model["flow"] |= {f"y{i}": f"v{i}", f"v{i}": f"-{G} - ({k}*(y{i} - 0.5) + {mu}*sign(v{i}))/{m}"}
             if i == 0:

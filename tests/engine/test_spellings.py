@@ -27,7 +27,12 @@ def test_the_answer_does_not_depend_on_the_solver_or_the_spelling(simulate, seed
         jumps = [jump for jump in run.jumps if jump["name"] != "end"]
         state = run.result["state"]
         numbers = [float(jump["t"]) / spelling.time for jump in jumps]
-        return [jump["name"] for jump in jumps], [*numbers, state["x"] / spelling.state, state["y"], state["z"]]
+        return [jump["name"] for jump in jumps], [
+            *numbers,
+            state["x"] / spelling.state,
+            state["y"],
+            state["z"],
+        ]
 
     names, numbers = answer(Spelling(), METHODS[0])
     trials = [(Spelling(), method) for method in METHODS[1:]]

@@ -99,3 +99,9 @@ def test_a_delayed_label_is_lost_if_a_partner_refuses(run):
 def test_a_negative_delay_ends_the_run(simulate):
     done = simulate(CLOCK + "jumps: [{name: late, at: 2, after: 1 - x}]\nhorizon: {time: 3}")
     assert done.status != 0 and "the delay of jump late is -" in done.stdout + done.stderr
+
+
+def test_a_latch_that_is_about_to_open_does_not_hide_a_jump_that_is_due(solve):
+    jumps = [{"when": "x >= 1 and y == 0", "reset": {"y": 1}}, {"becomes": "x >= 1"}]
+    model = {"initial": {"x": 1, "y": 0}, "flow": {"x": -1}, "jumps": jumps, "horizon": {"time": 1}}
+    assert solve(model).result["state"]["y"] == 1

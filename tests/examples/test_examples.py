@@ -217,3 +217,26 @@ def test_neurons(simulate):
             v -= 0.02 * (np.arange(20) != arrivals.pop(0)[1])
     found = [float(jump["t"]) for jump in run.jumps if jump["name"].startswith("spike")]
     assert found[:100] == approx(spikes, abs=1e-5)
+
+
+def test_stack(solve):
+    run = solve(MODELS / "mechanics/stack.yaml")
+    assert run.result["termination"] == "time_limit"
+    assert [*final(run, "y")[0], *final(run, "v")[0]] == approx([0, 0.1, 0.2, 0, 0, 0], abs=1e-9)
+
+
+def test_super_twisting(solve):
+    run = solve(MODELS / "control/super_twisting.yaml")
+    assert final(run, "x", "w") == approx([0, -math.sin(8) / 2], abs=1e-7)
+    assert run.result["switches"]["accumulation_time"] == approx(8 - run.result["sliding_time"], abs=1e-4)
+
+
+def test_bridge_rectifier(solve):
+    # Implicit Euler, in which the diodes take up whatever voltage keeps the current at zero.
+    steps, i, v = 600_000, 0.0, 0.0
+    h = 0.06 / steps
+    for k in range(1, steps + 1):
+        free = i + h * 10 * math.sin(100 * math.pi * k * h) / 1e-3
+        i = math.copysign(max(abs(free) - h * v / 1e-3, 0), free) / (1 + h * 0.5 / 1e-3)
+        v += h * (abs(i) - v / 50) / 1e-3
+    assert final(solve(MODELS / "electronics/bridge_rectifier.yaml"), "i", "v") == approx([i, v], abs=1e-3)

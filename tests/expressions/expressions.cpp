@@ -199,8 +199,42 @@ TEST_CASE_FIXTURE(Fixture, "series agree with Cauchy's integral, and machine cod
     for (size_t i = 0; i <= Series::calls_before_compiling; ++i) expand(last);
     CHECK(first == last);
 #ifdef SALTUS_XBYAK
-    CHECK(series.compiled_count() == 1);
+    CHECK(series.compiled_count() == (has_fused_multiply_add() ? 1 : 0));
 #endif
+  }
+}
+
+TEST_CASE_FIXTURE(Fixture, "a hot tape is compiled, which changes no bit") {
+  std::vector<Id> roots{read("if(x < y, floor(7*x), sign(y))"), read("max(x, -y) + abs(x - t)")};
+  for (const Smooth& own : smooth) roots.push_back(read(own.text));
+  for (const Id tangent : directional_derivatives(graph, std::vector(roots))) roots.push_back(tangent);
+  Tape tape(graph, roots);
+  const Inputs inputs{.x = centre.data(), .t = 0.25, .signs = &positive, .dx = centre.data(), .dt = 2};
+  std::vector<double> interpreted(roots.size()), compiled(roots.size());
+  tape.run(inputs, interpreted.data());
+  for (size_t k = 0; k < Tape::work_before_compiling; ++k) tape.run(inputs, compiled.data());
+  CHECK(interpreted == compiled);
+#ifdef SALTUS_XBYAK
+  CHECK(tape.is_compiled(0) == has_fused_multiply_add());
+#endif
+}
+
+TEST_CASE_FIXTURE(Fixture, "series that run side by side in vectors have the bits of each alone") {
+  constexpr size_t order = 9, width = order + 1, copies = 6;
+  for (const Op op : {Op::square, Op::sqrt, Op::sin, Op::exp, Op::multiply, Op::divide, Op::atan2}) {
+    std::vector<Assignment> flows;
+    for (uint32_t i = 0; i < copies; ++i) {
+      const Id x = graph.variable(i);
+      flows.push_back({i, graph.make(op, x, arity(op) == 2 ? graph.make(Op::cos, x) : zero)});
+    }
+    std::array<double, copies * width> together{}, alone{};
+    const std::array<double, copies> start{0.5, 0.6, 0.7, 0.8, 0.9, 1.1};
+    Series(graph, copies, flows, 0, {}, {}).expand({.x = start.data()}, 0.1, order, together.data(), nullptr);
+    for (size_t i = 0; i < copies; ++i) {
+      Series(graph, copies, {&flows[i], 1}, 0, {}, {})
+          .expand({.x = start.data()}, 0.1, order, alone.data(), nullptr);
+      CHECK(std::equal(&alone[i * width], &alone[i * width] + width, &together[i * width]));
+    }
   }
 }
 

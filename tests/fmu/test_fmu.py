@@ -75,6 +75,16 @@ def test_bounces_accumulate(run, zeno):
     assert (result["termination"], result["zeno"]["time"]) == ("zeno", approx(3, abs=1e-6))
 
 
+@pytest.mark.parametrize(("e", "start"), [(0.02, 0), (0.5, 100)])
+def test_a_dead_ball_and_a_late_start_do_not_fall_through(run, e, start):
+    sets = [f"parameters.values.floor.e={e}", f"horizon.start={start}"]
+    result = run("ball", end=start + 5, flags=[word for key in sets for word in ("--set", key)]).result
+    assert (result["termination"], result["zeno"]["time"]) == (
+        "zeno",
+        approx(start + (1 + e) / (1 - e), abs=1e-6),
+    )
+
+
 def test_parameters_and_start_values_are_set(run):
     done = run("ball", {"g": 8}, end=2.1, initial={"h": 4}, flags=["--set", "parameters.values.floor.e=0.25"])
     assert done.jump_times[:3] == approx([1, 1.5, 1.625], abs=1e-7)

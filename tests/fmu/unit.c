@@ -7,6 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifndef FMI
+#define FMI 3
+#endif
+
 enum { OK, WARNING, DISCARD, ERROR };
 enum { INSTANTIATED = 1, CONFIGURATION = 2, INITIALIZATION = 4, EVENT = 8, CONTINUOUS = 16, TERMINATED = 32 };
 enum { STARTED = INITIALIZATION | EVENT | CONTINUOUS, READABLE = STARTED | TERMINATED };
@@ -225,6 +229,7 @@ static int modes_for_setting(unsigned reference) {
 #define CHECK_TOTAL REQUIRE(k == total);
 #endif
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): a type cannot have them */
 #define ACCESSORS(Name, Type)                                                                                \
   int NAME(Get##Name)(Unit * u, const unsigned* references, size_t n, Type* values TOTAL) {                  \
     REQUIRE(u->mode& READABLE);                                                                              \
@@ -242,6 +247,7 @@ static int modes_for_setting(unsigned reference) {
     }                                                                                                        \
     CHECK_TOTAL return OK;                                                                                   \
   }
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 ACCESSORS(Boolean, Boolean)
 

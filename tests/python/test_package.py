@@ -12,6 +12,7 @@ import signal
 import subprocess
 import threading
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas
@@ -503,3 +504,36 @@ def test_a_sweep_draws_seeded_samples(saltus):
 def test_a_mistake_in_a_sweep(saltus, model, vary, message):
     with pytest.raises(saltus.ModelError, match=message):
         saltus.sweep(model, vary)
+
+
+def test_derivatives_fit_a_restitution(saltus):
+    """The manual's example, which runs beside the model that it follows."""
+    page = (ROOT / "docs/derivatives.md").read_text()
+    Path("ball.yaml").write_text(re.search(r"```yaml file=ball.yaml\n(.*?)```", page, re.S)[1])
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page, re.S)[1], names)
+    assert names["least_squares"](names["misfits"], [0.9], names["slopes"]).x == pytest.approx(
+        [0.8], abs=1e-8
+    )
+    table = saltus.sweep("ball.yaml", {"horizon.time": [1.25, 1.5]}, derivatives=["parameters.e"])
+    assert table["derivatives.parameters.e.state.h"] == pytest.approx([0.5, 1])
+
+
+def test_derivatives_and_orbits_of_python_functions(saltus):
+    jump = {"name": "tick", "every": 1, "reset": lambda t, x: x + 1}
+    model = {"initial": {"x": 1}, "flow": lambda t, x: -x, "jumps": [jump], "horizon": {"time": 2.5}}
+    found = saltus.simulate(model, derivatives="initial.x").findings["derivatives"]["initial"]["x"]
+    assert found["state"]["x"] == pytest.approx(np.exp(-2.5), rel=1e-7)
+    orbit = saltus.orbit(model, "tick").findings["orbit"]
+    assert (orbit["state"]["x"], orbit["multipliers"][0][0]) == pytest.approx(
+        (1 / (1 - np.exp(-1)), np.exp(-1))
+    )
+
+
+def test_an_orbit_is_followed(saltus):
+    model = ROOT / "models/electronics/regulated_buck.yaml"
+    result = saltus.orbit(model, "clock", follow=("parameters.supply", 24, 25))
+    assert result.findings["orbit"]["bifurcations"] == [
+        {"kind": "period_doubling", "value": pytest.approx(24.51657283)}
+    ]
+    assert result.t[-1] == pytest.approx(400e-6)

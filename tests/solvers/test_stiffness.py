@@ -62,3 +62,29 @@ def test_stiffness_that_comes_and_goes(simulate):
         horizon: {time: 5000}""").result
     assert (result["j"], result["inter_jump"]["mean"]) == (6, approx(half, rel=1e-5))
     assert result["stats"]["steps"] < 30000
+
+
+@pytest.mark.parametrize(
+    "ends",
+    ["[0]", "x[-1:]", "[sum(x)/n - sum(x[1:])/n - x[0]/n]"],
+    ids=["a band", "a ring", "a row that reads all"],
+)
+def test_a_large_stiff_model_takes_few_steps(simulate, ends):
+    # On a ring, and between ends held at zero, a sine is an eigenvector of the second difference.
+    n, turns = 1500, 2 if ends == "x[-1:]" else 1
+    cells = n if turns == 2 else n + 1
+    model = {
+        "parameters": {"n": n},
+        "initial": {"x": [math.sin(turns * math.pi * (k + 1) / cells) for k in range(n)]},
+        "flow": {
+            "x[0]": f"n^2*(sum({ends}) - 2*x[0] + x[1])",
+            "x[1:-1]": "n^2*(x[:-2] - 2*x[1:-1] + x[2:])",
+            "x[-1]": f"n^2*(x[-2] - 2*x[-1] + {'x[0]' if turns == 2 else 0})",
+        },
+        "horizon": {"time": 0.05},
+        "output": {"every": 1},
+    }
+    result = simulate(model).result
+    decay = math.exp(-0.05 * (2 * n * math.sin(turns * math.pi / cells / 2)) ** 2)
+    assert result["state"]["x"] == approx([decay * x for x in model["initial"]["x"]], abs=1e-8)
+    assert result["stats"]["evaluations"] < 5000

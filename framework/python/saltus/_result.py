@@ -160,10 +160,10 @@ class Result:
 
         Example:
             >>> import saltus
-            >>> saw = {"initial": {"x": 0}, "flow": {"x": 1}, "jumps": [{"every": 1, "reset": {"x": 0}}]}
+            >>> saw = {"initial": {"x": 0}, "flow": {"x": 1}, "jumps": [{"every": 1, "reset": {"x": 0.5}}]}
             >>> result = saltus.simulate(saw | {"horizon": {"time": 2.5}})
             >>> print(result(1, 0).round(6), result(1, 1).round(6), result(1.25).round(6))
-            [1.] [0.] [0.25]
+            [1.] [0.5] [0.75]
         """
         if self._pieces is None:
             raise ValueError("the run kept only its rows; simulate with dense=True to evaluate between them")

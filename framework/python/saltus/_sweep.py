@@ -88,7 +88,7 @@ def sweep(
                     None if timeout is None else _model.seconds(timeout),
                     resume,
                     verify,
-            _model.paths(derivatives),
+                    _model.paths(derivatives),
                     shipped_plugins_only,
                 )
         except ModelError as error:

@@ -129,3 +129,26 @@ def test_mistakes_are_refused(fit, columns, words):
 
 def test_columns_need_a_header(fit):
     assert "no header" in fit(A=[[1, 2]], b=[1], columns=["x"]).stderr
+
+
+def test_a_large_offset_in_the_target_does_not_hide_the_slopes(simulate):
+    # The rows fit b = -9 a1 + 10 a2 + 1e7 exactly.
+    A, b = [[1, 1], [2, 2.1], [3, 2.9], [4, 4]], [10**7 + value for value in (1, 3, 2, 4)]
+    objective = {"plugin": "least_squares", "parameters": {"A": A, "b": b, "intercept": True, "scale": True}}
+    model = {
+        "plugin": "gradient_flow",
+        "objective": objective,
+        "initial": {"x1": 0},
+        "horizon": {"time": 1e4},
+    }
+    assert simulate(model).result["outputs"]["coefficients"][:2] == pytest.approx([-9, 10], abs=5e-3)
+
+
+def test_the_least_logistic_loss_does_not_depend_on_the_origin_of_a_column(simulate):
+    def least(origin):
+        data = {"A": [origin + 10 * k for k in range(5)], "b": [0, 0, 1, 0, 1], "intercept": True}
+        model = {"plugin": "structure_secant", "objective": {"plugin": "logistic", "parameters": data}}
+        outputs = simulate(model | {"initial": {"x1": 0}, "horizon": {"jumps": 0}}).result["outputs"]
+        return outputs["f"] - outputs["gap"]
+
+    assert least(1_700_000_000) == pytest.approx(least(0), rel=1e-9)
