@@ -265,7 +265,7 @@ TEST_CASE("Accumulation: geometric and power laws have limits, and the harmonic 
 }
 
 TEST_CASE("ZenoDetector: it foresees the limit of returns, and gives up where rounding begins") {
-  HandMade made({1}, {{"z"}}, {{"return"}});
+  HandMade made({2}, {{"z"}}, {{"return"}});
   made.guards = [](P p, double* z) { z[0] = p.x[0]; };
   Parts parts(made);
   ZenoDetector detector(made.system, made.settings, parts.state);
