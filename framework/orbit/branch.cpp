@@ -1,5 +1,7 @@
 #include "orbit/branch.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "model/error.hpp"

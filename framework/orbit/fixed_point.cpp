@@ -1,5 +1,6 @@
 #include "orbit/fixed_point.hpp"
 
+#include <algorithm>
 #include "model/text.hpp"
 #include "orbit/linear.hpp"
 #include "results/strings.hpp"

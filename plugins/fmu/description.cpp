@@ -4,6 +4,7 @@
 #include <cmath>
 #include <pugixml.hpp>
 #include <set>
+#include <stdexcept>
 
 namespace saltus::fmu {
 namespace {

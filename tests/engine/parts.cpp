@@ -2,6 +2,7 @@
 #include <doctest/doctest.h>
 
 #include <random>
+#include <tuple>
 
 #include "engine/contacts/complementarity.hpp"
 #include "hand_made.hpp"

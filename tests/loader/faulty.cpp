@@ -1,4 +1,5 @@
 // x' = -k x in two modes, with a parameter of each type, and the mistake that `fault` names.
+#include <algorithm>
 #include <saltus/plugin.hpp>
 #include <stdexcept>
 

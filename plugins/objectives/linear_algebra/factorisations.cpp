@@ -2,6 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>
+#include <limits>
 
 namespace saltus::optimisation {
 namespace {
