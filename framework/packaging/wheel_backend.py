@@ -28,9 +28,7 @@ def unpack(wheel: Path, folder: Path) -> Path:
 
 def bundle(wheel: Path, scratch: Path) -> Path:
     """Returns the unpacked wheel, with every library that manylinux does not promise."""
-    # The MPI module must use the library of the user's mpirun. Only a SUNDIALS that needs MPI forces a copy.
-    program = unpack(wheel, scratch / "plain") / "_saltus/bin/saltus"
-    exclude = [] if "libmpi" in run("ldd", program) else ["--exclude", "libmpi.so*"]
+    exclude = ["--exclude", "libmpi.so*"]  # the MPI module must use the library of the user's mpirun
     run(sys.executable, "-m", "auditwheel", "repair", *exclude, "--wheel-dir", scratch / "repaired", wheel)
     return unpack(next((scratch / "repaired").iterdir()), scratch / "bundled")
 

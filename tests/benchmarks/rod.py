@@ -4,7 +4,7 @@ Times are CPU times. saltus's is that of its whole process, and SciPy's that of 
 """
 
 import json
-import os
+import resource
 import subprocess
 import time
 from collections.abc import Iterator
@@ -22,11 +22,12 @@ def ours(n: int, end: float = 2) -> dict[str, Any]:
     keys = {"parameters.n": n, "horizon.time": end, "solver.rtol": RTOL, "solver.atol": ATOL}
     sets = [word for key, value in keys.items() for word in ("--set", f"{key}={value}")]
     command = [PROGRAM, "simulate", ROOT / "models/control/heated_rod.yaml", "--json", *sets]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        assert process.stdout is not None
-        result = json.loads(process.stdout.read())
-        _, _, usage = os.wait4(process.pid, 0)
-    return dict(result, cpu=usage.ru_utime + usage.ru_stime, megabytes=usage.ru_maxrss / 1024)
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    # A child's peak memory starts from its parent's, so the parent is GNU time and not Python.
+    done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    cpu = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return dict(json.loads(done.stdout), cpu=cpu, megabytes=int(done.stderr.split()[-1]) / 1024)
 
 
 def peer(n: int) -> tuple[float, float]:

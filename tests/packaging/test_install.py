@@ -68,7 +68,7 @@ def test_the_debian_package(tmp_path):
     run(["cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path], cwd=tmp_path)
     (package,) = tmp_path.glob("saltus_*.deb")
     depends = run(["dpkg-deb", "--field", package, "Depends"])
-    assert all(name in depends for name in ("libsundials-cvode", "libyaml-cpp", "libspdlog", "libstdc++6"))
+    assert all(name in depends for name in ("libpugixml", "libyaml-cpp", "libspdlog", "libstdc++6"))
     assert "-dev" not in depends and "mpi" not in depends
 
     run(["dpkg-deb", "--extract", package, tmp_path / "root"])

@@ -14,10 +14,9 @@ from sweep.sweeping import BALL, CLOCK, ENDLESS, Sweeper
 
 # Runs of very different cost, and some that are refused.
 GRID = ("parameters.e=0.1:1:10", "solver.rtol=1e-4,1e-11,-1", "solver.method=cvode,dop853,taylor")
-MPIRUN = (
-    "mpirun --allow-run-as-root --oversubscribe "
-    "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
-).split()
+MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca pml ob1 --mca btl self,vader".split()
+if not shutil.which("prterun"):  # the launcher of Open MPI 5, which will not keep to the loopback interface
+    MPIRUN += "--mca oob_tcp_if_include lo".split()
 needs_mpi = pytest.mark.skipif(
     SANITIZED or not shutil.which("mpirun") or not (BUILD / "lib/saltus/mpi/transport.so").exists(),
     reason="needs Open MPI, and a build without sanitizers",
