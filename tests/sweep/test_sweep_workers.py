@@ -92,8 +92,8 @@ def test_no_worker_is_forked_once_mpi_has_started(tmp_path):
 @needs_mpi
 def test_ranks_that_disagree_are_refused(tmp_path):
     ball = Sweeper(tmp_path, BALL)
-    first, second = (("-n", 1, PROGRAM, *ball.arguments(f"parameters.e={e}")) for e in (0.5, 0.6))
-    done = mpirun(*first, ":", *second)
+    by_rank = 'exec "$0" "$@" --vary "parameters.g=1$OMPI_COMM_WORLD_RANK"'
+    done = mpirun("-n", 2, "sh", "-c", by_rank, PROGRAM, *ball.arguments("parameters.e=0.5"))
     assert (done.returncode, ball.out.exists()) == (2, False)
     assert "differs from that of rank 0" in done.stderr
 
