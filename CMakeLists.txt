@@ -36,6 +36,12 @@ if(SALTUS_SANITIZE)
   add_link_options(-fsanitize=${SALTUS_SANITIZE})
 endif()
 
+# Eigen 5 would refuse a request for 3.4.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "saltus needs Eigen 3.4 or later, but found ${Eigen3_VERSION}")
+endif()
+
 # Adds each folder below the current one that has a CMakeLists.txt.
 function(saltus_add_folders)
   file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)

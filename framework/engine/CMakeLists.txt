@@ -1,3 +1,2 @@
-find_package(Eigen3 REQUIRED NO_MODULE)
 saltus_module(engine saltus_solvers)
 target_link_libraries(saltus_engine PRIVATE Eigen3::Eigen)

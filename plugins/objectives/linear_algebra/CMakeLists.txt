@@ -1,4 +1,3 @@
-find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Threads REQUIRED)
 
 # No header includes Eigen, which is slow to compile.
