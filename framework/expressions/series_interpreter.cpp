@@ -37,7 +37,7 @@ struct ScalarMachine {
 
 // The vector is wrapped, so that no function's calling convention depends on the processor.
 struct Pack {
-  using Vector = double __attribute__((vector_size(lanes * sizeof(double)), aligned(sizeof(double))));
+  using Vector [[gnu::vector_size(lanes * sizeof(double)), gnu::aligned(sizeof(double))]] = double;
   Pack operator+(const Pack& b) const { return {v + b.v}; }
   Pack operator-(const Pack& b) const { return {v - b.v}; }
   Pack operator*(const Pack& b) const { return {v * b.v}; }

@@ -14,7 +14,7 @@ using dop853::Row;
 
 // Arrays are padded to whole lanes, so that one loop with no remainder serves two states and a million.
 constexpr size_t lane = 4;
-using Lane = double __attribute__((vector_size(lane * sizeof(double)), aligned(sizeof(double))));
+using Lane [[gnu::vector_size(lane * sizeof(double)), gnu::aligned(sizeof(double))]] = double;
 
 // out = base + h * (the stages weighted by row). The row is a constant, so its zeros cost nothing.
 template <Row row>

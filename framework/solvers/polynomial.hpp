@@ -8,7 +8,8 @@ namespace saltus::solvers {
 inline constexpr size_t lowest_order = 11, highest_order = 31;
 
 // Two coefficients at a time. A polynomial is a whole number of fours.
-using Pair = double __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double))));
+using Pair [[gnu::vector_size(2 * sizeof(double)), gnu::aligned(sizeof(double))]] = double;
+static_assert(alignof(Pair) == alignof(double));  // Clang heeds `aligned` only beside the name
 inline Pair& pair_at(double* c) { return *reinterpret_cast<Pair*>(c); }
 inline const Pair& pair_at(const double* c) { return *reinterpret_cast<const Pair*>(c); }
 

@@ -22,11 +22,11 @@ size_t order_for(double rtol) {
 // Multiplies term k of each row by s^k. For the first `summed` rows it writes the value and the slope at 1.
 SALTUS_VECTORISED void stretch(double* series, size_t rows, size_t order, double s, size_t summed,
                                double* values, double* slopes) {
-  using Quad = double __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double))));
+  using Quad [[gnu::vector_size(4 * sizeof(double)), gnu::aligned(sizeof(double))]] = double;
   const size_t quads = (order + 1) / 4;
   const double square = s * s, fourth = square * square;
   std::array<double, highest_order + 1> powers;
-  const auto quad_at = [](double* c, size_t k) { return reinterpret_cast<Quad*>(c + 4 * k); };
+  const auto quad_at = [](double* c, size_t k) -> Quad* { return reinterpret_cast<Quad*>(c + 4 * k); };
   *quad_at(powers.data(), 0) = Quad{1, s, square, square * s};
   for (size_t k = 1; k < quads; ++k) *quad_at(powers.data(), k) = *quad_at(powers.data(), k - 1) * fourth;
   for (size_t i = 0; i < rows; ++i) {
