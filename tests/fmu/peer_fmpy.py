@@ -9,7 +9,8 @@ import pytest
 from fmu import units
 from pytest import approx
 
-RAMP = np.array([(0, 0), (1, 2), (2, -1), (9, -1)], dtype=[("time", float), ("u", float)])
+# The input is constant, since FMPy holds it between output times in a unit with no event indicator.
+LEVEL = np.array([(0, 2), (9, 2)], dtype=[("time", float), ("u", float)])
 
 
 def missing_functions(version, library):
@@ -28,11 +29,11 @@ def built(request, tmp_path_factory):
     return version, units.compile_unit(version, folder, more)
 
 
+# The relay is left to its closed form in test_fmu.py: FMPy 0.3.32 misses some of its switches.
 @pytest.mark.parametrize(
     ("name", "values", "end"),
     [
         ("ball", {"g": 9.81, "floor.e": 0.8}, 2.5),
-        ("relay", {"top": 0.7}, 5),
         ("counter", {"period": 0.3}, 2),
         ("integrator", {"negate": True}, 3),
         ("reader", {"file": "other.txt"}, 1),
@@ -41,7 +42,7 @@ def built(request, tmp_path_factory):
 def test_the_end_of_a_run_agrees(built, simulate, tmp_path, name, values, end):
     version, library = built
     file = units.pack(tmp_path / "u.fmu", units.contents(version, name, library))
-    inputs = {"u": {"table": RAMP.tolist()}} if name == "integrator" else {}
+    inputs = {"u": {"table": LEVEL.tolist()}} if name == "integrator" else {}
     parameters = {"file": str(file), "values": values | inputs}
     result = simulate({"plugin": "fmu", "parameters": parameters, "horizon": {"time": end}}).result
     ours = result["state"] | result["outputs"]
@@ -51,7 +52,7 @@ def test_the_end_of_a_run_agrees(built, simulate, tmp_path, name, values, end):
         stop_time=end,
         relative_tolerance=1e-9,
         start_values=values,
-        input=RAMP if inputs else None,
+        input=LEVEL if inputs else None,
         output=list(ours),
     )[-1]
     assert (theirs["time"], ours) == (approx(end), approx({key: theirs[key] for key in ours}, abs=1e-5))
