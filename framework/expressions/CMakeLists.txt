@@ -3,8 +3,8 @@ add_library(saltus_syntax STATIC arrays.cpp derivative.cpp functions.cpp graph.c
                                  subscripts.cpp tokens.cpp)
 target_include_directories(saltus_syntax PUBLIC ${PROJECT_SOURCE_DIR}/framework)
 
-add_library(saltus_expressions STATIC enclosure.cpp program.cpp series.cpp series_code.cpp series_interpreter.cpp
-                                      series_plan.cpp sparsity.cpp tape.cpp tape_code.cpp)
+add_library(saltus_expressions STATIC enclosure.cpp packed_series.cpp program.cpp series.cpp series_code.cpp
+                                      series_packs.cpp series_plan.cpp sparsity.cpp tape.cpp tape_code.cpp)
 target_link_libraries(saltus_expressions PUBLIC saltus_syntax)
 
 # Without Xbyak, tapes and series are interpreted, with the same results.

@@ -35,7 +35,7 @@ struct Assignment {
   Id condition = one;
 };
 
-// A node's value lives in the slot with its id.
+// It names nodes or, in an arranged program, their slots.
 struct Instruction {
   Op op;
   Id to, a, b, c;
@@ -46,6 +46,11 @@ class Program {
   Program() = default;
   // An assignment to `no_id` computes its value and stores nothing.
   Program(const Graph& graph, std::vector<Assignment> assignments, std::span<const uint32_t> mode_counts);
+
+  // Brings like instructions of a long block together, and gives the nodes slots in their order of use, so
+  // that like equations read and write neighbouring slots. Returns each node's slot. `zero` and `one` keep
+  // theirs, and a node that the program does not need has that of `zero`.
+  std::vector<Id> arrange(const Graph& graph);
 
   // Block 0 runs first and in every mode. It also holds whatever two automata share.
   size_t block_count() const { return ends_.size() - 1; }
@@ -68,8 +73,11 @@ class Program {
   struct End {
     size_t code, stores;
   };
+  void sort_by_level(const Graph& graph);
+
   std::vector<Instruction> code_;
   std::vector<Assignment> stores_;
+  std::vector<Id> kept_;  // what the assignments to no_id compute
   std::vector<End> ends_;
   std::vector<size_t> first_;      // each automaton's first block
   std::vector<int32_t> involved_;  // the automata that have assignments

@@ -43,20 +43,32 @@ struct Recurrence {
   uint32_t to = 0, a = 0, b = 0;
   Id condition = one;
 
+  bool is_chain() const { return kind == Kind::chain || kind == Kind::chain_on; }
   bool is_convolution() const {
     return kind >= Kind::product && kind <= Kind::chain_on && kind != Kind::slope;
   }
 };
 
-// A Machine has at(row, k), slot(id), store(row, k, value), twice(value), choose(slot, a, b), and
-// add_product(sum, a, b) and subtract_product, which may round once. Its values have arithmetic, and each is
-// used once.
+// A Machine has at(row, k), term(row, k) for the row of a Term, slot(id), store(row, k, value), twice(value),
+// choose(slot, a, b), and add_product(sum, a, b) and subtract_product, which may round once. Its values have
+// arithmetic, and each is used once.
 template <class Machine>
 class Taylor {
  public:
   using Value = typename Machine::Value;
   Taylor(Machine& machine, const Term* terms) : m_(machine), terms_(terms) {}
 
+  // Gives the rows of the current blocks their orders from 1 on.
+  template <class Block>
+  [[gnu::always_inline]] void expand(const std::vector<Block>& blocks, std::span<const size_t> current,
+                                     size_t order) {
+    for (size_t k = 1; k <= order; ++k)
+      for (const size_t block : current)
+        for (const Recurrence& r : blocks[block].recurrences)
+          if (k < order || r.guards_need_it) advance(r, k);
+  }
+
+ private:
   [[gnu::always_inline]] void advance(const Recurrence& r, size_t k) {
     using Kind = Recurrence::Kind;
     switch (r.kind) {
@@ -65,37 +77,28 @@ class Taylor {
       case Kind::slope: return m_.store(r.to, k, m_.at(r.a, k) * m_.at(order_row, k));
       case Kind::chain_on: return m_.store(r.to, k, chain(r, k) + m_.at(r.to, k));
       case Kind::choice: return m_.store(r.to, k, m_.choose(r.condition, m_.at(r.a, k), m_.at(r.b, k)));
-      default: return m_.store(r.to, k, convolve(r, k));
+      case Kind::product: return m_.store(r.to, k, convolution(r.a, r.b, 0, k, k));
+      case Kind::square: return m_.store(r.to, k, square(r.a, 0, k));
+      case Kind::quotient: return m_.store(r.to, k, quotient(r, k));
+      case Kind::root: return m_.store(r.to, k, root(r, k));
+      case Kind::chain: return m_.store(r.to, k, chain(r, k));
     }
   }
 
-  // The coefficient of a product, a square, a quotient, a root or a chain. It reads no slot.
-  [[gnu::always_inline]] Value convolve(const Recurrence& r, size_t k) {
-    using Kind = Recurrence::Kind;
-    switch (r.kind) {
-      case Kind::product: return convolution(r.a, r.b, 0, k, k);
-      case Kind::square: return square(r.a, 0, k);
-      case Kind::quotient: return quotient(r, k);
-      case Kind::root: return root(r, k);
-      default: return chain(r, k);
-    }
-  }
-
- private:
   Value scaled(const Term& term, size_t k) {
-    if (term.factor == one) return m_.at(term.row, k);
-    return m_.at(term.row, k) * m_.slot(term.factor);
+    if (term.factor == one) return m_.term(term.row, k);
+    return m_.term(term.row, k) * m_.slot(term.factor);
   }
 
   [[gnu::always_inline]] Value sum(const Recurrence& r, size_t k) {
     Value total = terms_[r.a].negative ? -scaled(terms_[r.a], k) : scaled(terms_[r.a], k);
     for (const Term& term : std::span(terms_ + r.a + 1, terms_ + r.b)) {
       if (term.factor == one)
-        total = term.negative ? total - m_.at(term.row, k) : total + m_.at(term.row, k);
+        total = term.negative ? total - m_.term(term.row, k) : total + m_.term(term.row, k);
       else if (term.negative)
-        total = m_.subtract_product(total, m_.at(term.row, k), m_.slot(term.factor));
+        total = m_.subtract_product(total, m_.term(term.row, k), m_.slot(term.factor));
       else
-        total = m_.add_product(total, m_.at(term.row, k), m_.slot(term.factor));
+        total = m_.add_product(total, m_.term(term.row, k), m_.slot(term.factor));
     }
     return total;
   }

@@ -1,13 +1,13 @@
 // Taylor series of a flow and of its guards.
 #pragma once
 
+#include "expressions/packed_series.hpp"
 #include "expressions/series_code.hpp"
-#include "expressions/series_interpreter.hpp"
 
 namespace saltus::expressions {
 
-// A combination of modes that is expanded often is compiled to machine code, which changes no bit of the
-// results. Only that, and an order higher than any before, allocate memory.
+// A combination of modes that is often expanded to one order is compiled to machine code, which changes no
+// bit of the results. Only that, and an order higher than any before, allocate memory.
 class Series {
  public:
   Series(Graph& graph, size_t variables, std::span<const Assignment> flows, size_t guard_count,
@@ -23,24 +23,26 @@ class Series {
   size_t compiled_count() const { return compiled_count_; }
 
  private:
-  struct Combination {
+  struct Version {
     uint32_t calls = 0;
-    MachineCode code;
+    SeriesCode code;
   };
 
   void resize(size_t order);
-  void seed(const Rows& rows, const Inputs& at, double unit);
-  const MachineCode* machine_code(const int32_t* modes, size_t order);
-  void write_guards(const Rows& rows, double* z);
+  const SeriesCode& code_for(const int32_t* modes, size_t order);
+  void expand_rows(const Inputs& at, double unit, size_t order, const MachineCode& code, double* x);
+  template <class WriteRow>
+  void write_guards(const double* x, size_t width, double* z, WriteRow write_row) const;
 
   SeriesPlan plan_;
-  SeriesInterpreter interpreter_;
+  PackedSeries packed_;
   size_t guard_count_;
   std::vector<uint32_t> mode_counts_;
-  std::vector<const SeriesPlan::Block*> current_;
-  std::vector<double> rows_;
-  size_t stride_ = 0;
-  std::vector<Combination> combinations_;  // empty if there are too many
+  std::vector<size_t> current_;  // blocks
+  std::vector<double> rows_;     // for code that is not packed
+  size_t orders_ = 0, combinations_ = 1;
+  std::vector<Version> versions_;  // by combination and order; empty if there are too many combinations
+  const SeriesCode interpreted_;
   size_t compiled_count_ = 0;
 };
 

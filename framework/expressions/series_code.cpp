@@ -11,12 +11,12 @@
 namespace saltus::expressions {
 namespace {
 
-// Past this many convolutions, the interpreter's vector loops are faster than scalar code.
+// Past this many convolutions, loops are as fast as straight code.
 constexpr size_t most_convolutions = 48;
 // About what one product of a convolution takes, or one term of a sum.
 constexpr size_t least_bytes_of_a_term = 10;
 
-// A machine for Taylor<> whose arithmetic emits instructions.
+// A machine for Taylor<> whose arithmetic emits instructions, on numbers or on packs.
 class SeriesEmitter : public Assembler {
   using Mnemonic = void (Xbyak::CodeGenerator::*)(const Xbyak::Xmm&, const Xbyak::Operand&,
                                                   const Xbyak::Operand&);
@@ -29,58 +29,67 @@ class SeriesEmitter : public Assembler {
     uint32_t row = no_id;  // or a slot
     size_t index = 0;
 
-    Value operator+(const Value& b) const { return emitter->combine(&SeriesEmitter::vaddsd, *this, b); }
-    Value operator-(const Value& b) const { return emitter->combine(&SeriesEmitter::vsubsd, *this, b); }
-    Value operator*(const Value& b) const { return emitter->combine(&SeriesEmitter::vmulsd, *this, b); }
-    Value operator/(const Value& b) const { return emitter->combine(&SeriesEmitter::vdivsd, *this, b); }
+    Value operator+(const Value& b) const { return emitter->combine(emitter->set_.add, *this, b); }
+    Value operator-(const Value& b) const { return emitter->combine(emitter->set_.subtract, *this, b); }
+    Value operator*(const Value& b) const { return emitter->combine(emitter->set_.multiply, *this, b); }
+    Value operator/(const Value& b) const { return emitter->combine(emitter->set_.divide, *this, b); }
     Value operator-() const { return emitter->combine(&SeriesEmitter::vxorpd, *this, {emitter, sign_bit}); }
   };
 
-  SeriesEmitter(const SeriesPlan& plan, std::span<const SeriesPlan::Block* const> current, size_t order)
-      : Assembler(most_bytes), variables_(plan.variables), stride_(order + 1) {
-    mov(rax, uint64_t{1} << 63);
-    vmovq(Xbyak::Xmm(sign_bit), rax);
+  SeriesEmitter(const SeriesPlan& plan, size_t stride, std::span<const size_t> current, size_t order)
+      : Assembler(most_bytes),
+        set_(on_numbers),
+        stride_(stride),
+        variables_(plan.variables),
+        width_(order + 1) {
+    load_sign_bit();
+    write_rate_row(order);
     plan.seed(*this, current);
-    Taylor<SeriesEmitter> taylor(*this, plan.terms.data());
-    for (size_t k = 1; k <= order; ++k)
-      for (const SeriesPlan::Block* block : current)
-        for (const Recurrence& recurrence : block->recurrences)
-          if (k < order || recurrence.guards_need_it) taylor.advance(recurrence, k);
+    Taylor<SeriesEmitter>(*this, plan.terms.data()).expand(plan.blocks, current, order);
   }
 
+  SeriesEmitter(const SeriesPacks& packs, size_t stride, std::span<const size_t> current, size_t order)
+      : Assembler(most_bytes), set_(on_packs), stride_(stride), gathers_(packs.gathers) {
+    load_sign_bit();
+    packs.expand(*this, current, order);
+    vzeroupper();
+  }
+
+  Value term(uint32_t row, size_t k) {
+    return row < SeriesPacks::gathered ? at(row, k) : gather(gathers_[row - SeriesPacks::gathered], k);
+  }
   Value at(uint32_t row, size_t k) { return {this, -1, row, k}; }
   Value slot(Id id) { return {this, -1, no_id, id}; }
 
   void store(uint32_t row, size_t k, const Value& value) {
     const Xbyak::Xmm source = in_register(value);
-    vmovsd(address(at(row, k)), source);
-    vmovapd(Xbyak::Xmm(first_recent + static_cast<int>(stores_ % recent_.size())), source);
+    is_packed() ? vmovapd(address(at(row, k)), source) : vmovsd(address(at(row, k)), source);
+    vmovapd(reg(first_recent + static_cast<int>(stores_ % recent_.size())), source);
     recent_[stores_++ % recent_.size()] = at(row, k);
     release(source.getIdx());
   }
 
   Value twice(const Value& value) {
     const Xbyak::Xmm result = in_register(value);
-    vaddsd(result, result, result);
+    (this->*set_.add)(result, result, result);
     return {this, result.getIdx()};
   }
 
-  // Both factors are in memory.
   Value add_product(const Value& sum, const Value& a, const Value& b) {
-    return fuse(&SeriesEmitter::vfmadd231sd, sum, a, b);
+    return fuse(set_.add_product, sum, a, b);
   }
   Value subtract_product(const Value& sum, const Value& a, const Value& b) {
-    return fuse(&SeriesEmitter::vfnmadd231sd, sum, a, b);
+    return fuse(set_.subtract_product, sum, a, b);
   }
 
   Value choose(Id condition, const Value& a, const Value& b) {
     const Xbyak::Xmm result = in_register(a);
-    const Xbyak::Address otherwise = address(b);
-    Xbyak::Label done;
-    cmp(address(slot(condition)), 0);
-    jne(done);
-    vmovsd(result, otherwise);
-    L(done);
+    const Xbyak::Xmm is_false = in_register(slot(condition));
+    vcmpeqpd(is_false, is_false, reg(sign_bit));  // which is -0
+    const Xbyak::Xmm otherwise = in_register(b);
+    vblendvpd(result, result, otherwise, is_false);
+    release(is_false.getIdx());
+    release(otherwise.getIdx());
     return {this, result.getIdx()};
   }
 
@@ -89,13 +98,82 @@ class SeriesEmitter : public Assembler {
   // each order waits for the one before, and a trip through memory would double that wait.
   static constexpr int sign_bit = 5, first_recent = 6, registers = 16;
 
+  struct InstructionSet {
+    size_t bytes;
+    Mnemonic add, subtract, multiply, divide;
+    void (Xbyak::CodeGenerator::*add_product)(const Xbyak::Xmm&, const Xbyak::Xmm&, const Xbyak::Operand&);
+    decltype(add_product) subtract_product;
+  };
+  using G = Xbyak::CodeGenerator;
+  static constexpr InstructionSet on_numbers{sizeof(double), &G::vaddsd,      &G::vsubsd,      &G::vmulsd,
+                                             &G::vdivsd,     &G::vfmadd231sd, &G::vfnmadd231sd};
+  static constexpr InstructionSet on_packs{SeriesPacks::lanes * sizeof(double),
+                                           &G::vaddpd,
+                                           &G::vsubpd,
+                                           &G::vmulpd,
+                                           &G::vdivpd,
+                                           &G::vfmadd231pd,
+                                           &G::vfnmadd231pd};
+
+  bool is_packed() const { return &set_ == &on_packs; }
+  Xbyak::Xmm reg(int index) const {
+    return is_packed() ? Xbyak::Xmm(Xbyak::Operand::YMM, index) : Xbyak::Xmm(index);
+  }
+
+  void load_sign_bit() {
+    mov(rax, uint64_t{1} << 63);
+    vmovq(Xbyak::Xmm(sign_bit), rax);
+    if (is_packed()) vbroadcastsd(Xbyak::Ymm(sign_bit), Xbyak::Xmm(sign_bit));
+  }
+
+  // The unit is order 1 of the time.
+  void write_rate_row(size_t order) {
+    vmovddup(xmm0, address(at(time_row, 1)));
+    for (size_t k = 0; k < order; k += 2) {
+      vmulpd(xmm1, xmm0, address(at(inverse_row, k)));
+      vmovupd(address(at(rate_row, k)), xmm1);
+    }
+  }
+
+  // One move for each pack that it draws on, and a blend for each but the first.
+  Value gather(const SeriesPacks::Places& places, size_t k) {
+    constexpr uint32_t lanes = SeriesPacks::lanes, in_order = 0b11'10'01'00;
+    const Xbyak::Ymm result(take_register()), spare(take_register());
+    for (uint32_t first = 0, done = 0; first < lanes; ++first) {
+      if ((done >> first & 1) != 0) continue;
+      const uint32_t pack = places[first] / lanes;
+      uint32_t mask = 0, order = in_order;
+      bool is_one_number = true;
+      for (uint32_t lane = first; lane < lanes; ++lane) {
+        if (places[lane] / lanes != pack) continue;
+        mask |= 1U << lane;
+        order ^= (lane ^ places[lane] % lanes) << 2 * lane;
+        is_one_number = is_one_number && places[lane] == places[first];
+      }
+      const Xbyak::Ymm& part = first == 0 ? result : spare;
+      const std::optional<Xbyak::Xmm> own = holder(at(pack, k));
+      if (order == in_order)
+        load(part, at(pack, k));
+      else if (own)
+        vpermpd(part, *own, order);
+      else if (is_one_number)
+        vbroadcastsd(part, address(at(pack, k), places[first] % lanes));
+      else
+        vpermpd(part, address(at(pack, k)), order);
+      if (first > 0) vblendpd(result, result, spare, mask);
+      done |= mask;
+    }
+    release(spare.getIdx());
+    return {this, result.getIdx()};
+  }
+
   // The register that holds a value, if one does.
   std::optional<Xbyak::Xmm> holder(const Value& value) const {
-    if (value.xmm >= 0) return Xbyak::Xmm(value.xmm);
+    if (value.xmm >= 0) return reg(value.xmm);
     for (size_t age = 1; age <= std::min(stores_, recent_.size()); ++age)
       if (const size_t i = (stores_ - age) % recent_.size();
           recent_[i].row == value.row && recent_[i].index == value.index)
-        return Xbyak::Xmm(first_recent + static_cast<int>(i));
+        return reg(first_recent + static_cast<int>(i));
     return std::nullopt;
   }
 
@@ -119,6 +197,7 @@ class SeriesEmitter : public Assembler {
     const Xbyak::Xmm result = in_register(sum);
     if (const std::optional<Xbyak::Xmm> own = holder(a)) {
       emit(instruction, result, *own, b);
+      if (a.xmm >= 0) release(a.xmm);
     } else if (const std::optional<Xbyak::Xmm> other = holder(b)) {
       emit(instruction, result, *other, a);
     } else {
@@ -131,30 +210,41 @@ class SeriesEmitter : public Assembler {
 
   // Decoding limits the speed of straight-line code. So registers point into the rows used last, which brings
   // their entries within reach of one-byte offsets.
-  Xbyak::Address address(const Value& value) {
+  Xbyak::Address address(const Value& value, size_t lane = 0) {
     constexpr size_t reach = 128;
-    if (value.row == no_id) return qword[rsi + value.index * sizeof(double)];
+    if (value.row == no_id) return ptr[rsi + value.index * set_.bytes];
     auto base =
         std::find_if(bases_.begin(), bases_.end(), [&](const Base& own) { return own.row == value.row; });
     if (base == bases_.end()) {
       (--base)->row = value.row;
       const bool is_variable = value.row >= first_variable_row && value.row - first_variable_row < variables_;
-      const size_t row = is_variable ? value.row - first_variable_row : value.row;
-      lea(base->pointer, ptr[(is_variable ? rdx : rdi) + row * stride_ * sizeof(double) + reach]);
+      const size_t first = is_variable ? (value.row - first_variable_row) * width_ : value.row * stride_;
+      lea(base->pointer, ptr[(is_variable ? rdx : rdi) + first * set_.bytes + reach]);
     }
     std::rotate(bases_.begin(), base, base + 1);
-    return qword[bases_[0].pointer + value.index * sizeof(double) - reach];
+    return ptr[bases_[0].pointer + value.index * set_.bytes + lane * sizeof(double) - reach];
+  }
+
+  void load(const Xbyak::Xmm& to, const Value& value) {
+    if (const std::optional<Xbyak::Xmm> own = holder(value))
+      vmovapd(to, *own);
+    else if (is_packed())
+      vmovapd(to, address(value));
+    else
+      vmovsd(to, address(value));
   }
 
   Xbyak::Xmm in_register(const Value& value) {
-    if (value.xmm >= 0) return Xbyak::Xmm(value.xmm);
-    const Xbyak::Xmm fresh(std::countr_one(busy_));
-    busy_ |= 1U << fresh.getIdx();
-    if (const std::optional<Xbyak::Xmm> own = holder(value))
-      vmovapd(fresh, *own);
-    else
-      vmovsd(fresh, address(value));
+    if (value.xmm >= 0) return reg(value.xmm);
+    const Xbyak::Xmm fresh = reg(take_register());
+    load(fresh, value);
     return fresh;
+  }
+
+  int take_register() {
+    const int free = std::countr_one(busy_);
+    busy_ |= 1U << free;
+    return free;
   }
 
   void release(int xmm) { busy_ &= ~(1U << xmm); }
@@ -165,31 +255,55 @@ class SeriesEmitter : public Assembler {
   };
   std::array<Base, 6> bases_{{{r11}, {r10}, {r9}, {r8}, {rcx}, {rax}}};  // the last used comes first
   std::array<Value, registers - first_recent> recent_{};
-  size_t variables_, stride_, stores_ = 0;
+  const InstructionSet& set_;
+  size_t stride_, stores_ = 0;
+  size_t variables_ = 0, width_ = 0;  // of the rows that are the caller's
+  std::span<const SeriesPacks::Places> gathers_;
   uint32_t busy_ = 0;  // registers
+};
+
+// The terms and products of an average order. A gathered term counts for several.
+struct Work {
+  template <class Plan>
+  Work(const Plan& plan, std::span<const size_t> current, size_t order) {
+    using Kind = Recurrence::Kind;
+    for (const size_t block : current) {
+      for (const Recurrence& r : plan.blocks[block].recurrences) {
+        convolutions += r.is_convolution() ? 1 : 0;
+        terms += 1 + (!r.is_convolution()                              ? 0
+                      : r.kind == Kind::square || r.kind == Kind::root ? order / 4
+                                                                       : order / 2);
+        if (r.kind == Kind::sum || r.kind == Kind::rate)
+          for (uint32_t i = r.a; i < r.b; ++i) terms += plan.terms[i].row < SeriesPacks::gathered ? 1 : 3;
+      }
+    }
+    is_too_long =
+        convolutions > most_convolutions || terms * order * least_bytes_of_a_term > Assembler::most_bytes;
+  }
+
+  size_t terms = 0, convolutions = 0;
+  bool is_too_long;
 };
 
 }  // namespace
 
-MachineCode compile_series(const SeriesPlan& plan, std::span<const SeriesPlan::Block* const> current,
-                           size_t order) {
-  size_t convolutions = 0, recurrences = 0;
-  for (const SeriesPlan::Block* block : current) {
-    convolutions +=
-        static_cast<size_t>(std::ranges::count_if(block->recurrences, &Recurrence::is_convolution));
-    recurrences += block->recurrences.size();
-  }
-  if (convolutions > most_convolutions || recurrences * order * least_bytes_of_a_term > Assembler::most_bytes)
-    return {};
-  return Assembler::compile<SeriesEmitter>(plan, current, order);
+SeriesCode compile_series(const SeriesPlan& plan, size_t row_stride, const SeriesPacks& packs,
+                          size_t pack_stride, std::span<const size_t> current, size_t order) {
+  const Work of_rows(plan, current, order), of_packs(packs, current, order);
+  // Packs must make up for their longer instructions, and for moves into and out of lanes.
+  if (!of_rows.is_too_long && 2 * of_rows.terms < 3 * of_packs.terms)
+    return {.of_rows = Assembler::compile<SeriesEmitter>(plan, row_stride, current, order)};
+  if (of_packs.is_too_long) return {};
+  return {.of_packs = Assembler::compile<SeriesEmitter>(packs, pack_stride, current, order)};
 }
 
 }  // namespace saltus::expressions
 
 #else
 
-saltus::expressions::MachineCode saltus::expressions::compile_series(
-    const SeriesPlan& /*plan*/, std::span<const SeriesPlan::Block* const> /*current*/, size_t /*order*/) {
+saltus::expressions::SeriesCode saltus::expressions::compile_series(
+    const SeriesPlan& /*plan*/, size_t /*row_stride*/, const SeriesPacks& /*packs*/, size_t /*pack_stride*/,
+    std::span<const size_t> /*current*/, size_t /*order*/) {
   return {};
 }
 

@@ -44,6 +44,7 @@ class Planner {
     mark_what_guards_need();
     for (Assignment& root : roots_) root.target = no_id;
     plan_.tape = Tape(g_, std::move(roots_), mode_counts_);
+    refer_to_slots();
   }
 
  private:
@@ -105,8 +106,7 @@ class Planner {
     // A function reads only lower orders of its slope, so the slope may come after it.
     for (size_t i = 0; i < block().recurrences.size(); ++i) {
       const Recurrence recurrence = block().recurrences[i];
-      if (recurrence.kind != Recurrence::Kind::chain && recurrence.kind != Recurrence::Kind::chain_on)
-        continue;
+      if (!recurrence.is_chain()) continue;
       const uint32_t row = row_of(recurrence.b);
       block().recurrences[i].b = row;
     }
@@ -244,6 +244,21 @@ class Planner {
           for (uint32_t i = r->a; i < r->b; ++i) needed[plan_.terms[i].row] = true;
         else
           needed[r->a] = needed[r->b] = true;
+      }
+    }
+  }
+
+  // Until the tape exists, nodes stand for their slots.
+  void refer_to_slots() {
+    const auto replace = [&](Id& id) { id = plan_.tape.slot_of(id); };
+    for (Term& term : plan_.terms) replace(term.factor);
+    for (SeriesPlan::Block& block : plan_.blocks) {
+      for (SeriesPlan::Seed& value : block.values) replace(value.slot);
+      for (SeriesPlan::Seed& rate : block.rates) replace(rate.slot);
+      for (Recurrence& r : block.recurrences) replace(r.condition);
+      for (SeriesPlan::Guard& guard : block.guards) {
+        replace(guard.value);
+        replace(guard.condition);
       }
     }
   }

@@ -30,11 +30,18 @@ struct SeriesPlan {
 
   // Starts the rows from the tape's slots.
   template <class Machine>
-  [[gnu::always_inline]] void seed(Machine& m, std::span<const Block* const> current) const {
-    for (const Block* block : current) {
-      for (const Seed& value : block->values) m.store(value.row, 0, m.slot(value.slot));
-      for (const Seed& rate : block->rates) m.store(rate.row, 1, m.slot(rate.slot) * m.at(rate_row, 0));
+  [[gnu::always_inline]] void seed(Machine& m, std::span<const size_t> current) const {
+    for (const size_t block : current) {
+      for (const Seed& value : blocks[block].values) m.store(value.row, 0, m.slot(value.slot));
+      for (const Seed& rate : blocks[block].rates)
+        m.store(rate.row, 1, m.slot(rate.slot) * m.at(rate_row, 0));
     }
+  }
+  // Whether the recurrences write every order of every variable.
+  bool moves_all(std::span<const size_t> current) const {
+    size_t moving = 0;
+    for (const size_t block : current) moving += blocks[block].moving_rates;
+    return moving >= variables;
   }
 
   Tape tape;

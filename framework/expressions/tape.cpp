@@ -4,13 +4,15 @@
 #include <utility>
 
 #include "expressions/tape_code.hpp"
+#include "numerics/vectorised.hpp"
 
 namespace saltus::expressions {
 namespace {
 
 // A shorter loop costs more to enter than it saves.
 constexpr size_t shortest_loop = 8;
-constexpr size_t longest_unrolled = 1000;
+// Entering a loop costs as much as this many compiled instructions.
+constexpr size_t cost_of_a_loop = 32;
 
 std::vector<Assignment> in_order(std::span<const Id> roots) {
   std::vector<Assignment> assignments(roots.size());
@@ -51,7 +53,7 @@ std::vector<Loop> find_loops(std::span<const Item> items) {
 
 // The commonest strides are spelt out, so that the compiler can use vector instructions for them.
 template <Op op>
-void strided(double* slot, std::span<const Instruction> code) {
+SALTUS_VECTORISED void strided(double* slot, std::span<const Instruction> code) {
   double* to = slot + code[0].to;
   const double *a = slot + code[0].a, *b = slot + code[0].b;
   const auto loop = [&, n = std::ssize(code)](ptrdiff_t a_stride, ptrdiff_t b_stride) {
@@ -62,6 +64,8 @@ void strided(double* slot, std::span<const Instruction> code) {
     loop(1, 1);
   else if (a_stride == 1 && b_stride == 0)
     loop(1, 0);
+  else if (a_stride == 0 && b_stride == 1)
+    loop(0, 1);
   else
     loop(a_stride, b_stride);
 }
@@ -69,17 +73,21 @@ void strided(double* slot, std::span<const Instruction> code) {
 }  // namespace
 
 Tape::Tape(const Graph& graph, std::vector<Assignment> assignments, std::span<const uint32_t> mode_counts)
-    : program_(graph, std::move(assignments), mode_counts), columns_(graph.columns()), slots_(graph.size()) {
-  for (Id id = 0; id < graph.size(); ++id) slots_[id] = graph[id].value;
+    : program_(graph, std::move(assignments), mode_counts),
+      columns_(graph.columns()),
+      slot_of_(program_.arrange(graph)),
+      slots_(std::ranges::max(slot_of_) + 1) {
+  for (Id id = 0; id < graph.size(); ++id)
+    if (slot_of_[id] != zero) slots_[slot_of_[id]] = graph[id].value;
   hot_.resize(program_.block_count());
   for (size_t block = 0; block < program_.block_count(); ++block) {
     Loops own{find_loops<Loop>(program_.code(block)), find_loops<Loop>(program_.stores(block))};
     const size_t size = program_.code(block).size() + program_.stores(block).size();
     size_t cost = size;
-    for (const Loop& loop : own.code) cost -= loop.last - loop.first;
-    // Long loops are faster as they are.
-    if (size > 0 && (size < longest_unrolled || 2 * cost > size))
-      hot_[block].runs_left = runs_before_compiling + work_before_compiling / (size + 4);
+    for (const std::vector<Loop>* loops : {&own.code, &own.stores})
+      for (const Loop& loop : *loops) cost = cost + cost_of_a_loop - (loop.last - loop.first);
+    // Long loops are faster as they are, but the rest takes four times as long if it is interpreted.
+    if (4 * cost > size) hot_[block].runs_left = runs_before_compiling + work_before_compiling / (size + 4);
     if (own.code.empty() && own.stores.empty()) continue;
     loops_.resize(program_.block_count());
     loops_[block] = std::move(own);

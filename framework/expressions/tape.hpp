@@ -7,7 +7,8 @@
 
 namespace saltus::expressions {
 
-// An operation on an array leaves instructions that differ only by constant strides. They run as one loop.
+// An operation on an array, or many like equations, leave instructions that differ only by constant strides.
+// They run as one loop.
 class Tape {
  public:
   Tape() = default;
@@ -34,9 +35,9 @@ class Tape {
 
   const Program& program() const { return program_; }
   const Columns& columns() const { return columns_; }
-  // By id: the constants, and the values that the last run computed.
+  // The constants, and the values that the last run computed.
   std::span<const double> slots() const { return slots_; }
-  std::span<double> slots() { return slots_; }
+  Id slot_of(Id node) const { return slot_of_[node]; }
 
  private:
   // Positions [first, last) in a block's instructions or stores.
@@ -61,6 +62,7 @@ class Tape {
   Program program_;
   std::vector<Hot> hot_ = std::vector<Hot>(1);  // for each block
   Columns columns_;
+  std::vector<Id> slot_of_;
   std::vector<double> slots_;
   std::vector<Loops> loops_;  // for each block, or empty if no block has any
 };

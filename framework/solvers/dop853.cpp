@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
+#include "numerics/vectorised.hpp"
 #include "solvers/dop853_tableau.hpp"
 #include "solvers/estimates.hpp"
-#include "solvers/vectorised.hpp"
 
 namespace saltus::solvers {
 namespace {

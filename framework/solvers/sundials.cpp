@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "solvers/vectorised.hpp"
+#include "numerics/vectorised.hpp"
 
 namespace saltus::solvers::sundials {
 namespace {

@@ -5,9 +5,9 @@
 #include <array>
 #include <utility>
 
+#include "numerics/vectorised.hpp"
 #include "solvers/estimates.hpp"
 #include "solvers/polynomial.hpp"
-#include "solvers/vectorised.hpp"
 
 namespace saltus::solvers {
 namespace {

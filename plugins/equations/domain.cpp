@@ -94,7 +94,7 @@ const char* culprit(const Model& model, const std::vector<Assignment>& flows, co
   Tape tape(model.graph, flows, model.mode_counts());
   std::vector<double> rates(model.initial.size());
   tape.run(at, rates.data());
-  const auto is_undefined = [&](Id id) { return std::isnan(tape.slots()[id]); };
+  const auto is_undefined = [&](Id id) { return std::isnan(tape.slots()[tape.slot_of(id)]); };
   const auto flow = std::find_if(flows.begin(), flows.end(), [&](const Assignment& own) {
     return std::isnan(rates[own.target]) && is_undefined(own.value);
   });
@@ -103,7 +103,7 @@ const char* culprit(const Model& model, const std::vector<Assignment>& flows, co
   for (Id id = flow->value;;) {
     const Node node = model.graph[id];
     std::span<const Id> operands = node.operands();
-    if (node.op == Op::select && tape.slots()[node.in[0]] == 0) operands = operands.last(1);
+    if (node.op == Op::select && tape.slots()[tape.slot_of(node.in[0])] == 0) operands = operands.last(1);
     const auto source = std::find_if(operands.begin(), operands.end(), is_undefined);
     if (source == operands.end()) {
       const auto name = model.branch_names.find(id);
