@@ -2,24 +2,40 @@
 
 namespace saltus::engine {
 
+Evaluator::Evaluator(const System& system, const Settings& settings, const State& state)
+    : system(system),
+      visible(system.layout.state_size()),
+      settings_(settings),
+      x_(state.x),
+      z_(state.guards.size()) {
+  for (size_t probe = 0; probe < roundings_.size() && !z_.empty(); ++probe) {
+    roundings_[probe].assign(x_.size(), 1);
+    for (size_t i = 0; i < visible; ++i) roundings_[probe][i] += epsilon * uneven(i, probe);
+  }
+}
+
 void Evaluator::guards(const saltus_point& p, double* z) {
   constexpr double largest = 1e300;
   if (z_.empty()) return;
   ++guard_evaluations_;
   system.guards(p, z);
-  for (size_t i = 0; i < z_.size(); ++i) z[i] = std::clamp(z[i], -largest, largest);
+  for (const size_t i : numerics::where(z_.size(), [z](size_t k) { return std::abs(z[k]) > largest; }))
+    z[i] = std::copysign(largest, z[i]);
 }
 
 void Evaluator::measure_noise(const saltus_point& p, const double* z, double* noise) {
+  if (z_.empty()) return;
   saltus_point q = p;
   q.x = x_.data();
-  std::copy(p.x + visible, p.x + x_.size(), x_.begin() + static_cast<ptrdiff_t>(visible));
-  std::fill_n(noise, z_.size(), 0);
-  for (size_t probe = 0; probe < 2; ++probe) {
-    for (size_t i = 0; i < visible; ++i) x_[i] = p.x[i] * (1 + epsilon * uneven(i, probe));
+  for (size_t probe = 0; probe < roundings_.size(); ++probe) {
+    numerics::each(x_.size(), [moved = x_.data(), x = p.x, factors = roundings_[probe].data()](size_t i) {
+      moved[i] = x[i] * factors[i];
+    });
     q.t = p.t * (1 + epsilon * static_cast<double>(probe + 1));
     guards(q, z_.data());
-    for (size_t i = 0; i < z_.size(); ++i) noise[i] = std::max(noise[i], 2 * std::abs(z_[i] - z[i]));
+    numerics::each(z_.size(), [=, moved = z_.data(), kept = probe == 0 ? 0.0 : forever](size_t i) {
+      noise[i] = std::max(std::min(kept, noise[i]), 2 * std::abs(moved[i] - z[i]));
+    });
   }
 }
 

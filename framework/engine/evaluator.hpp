@@ -16,12 +16,7 @@ inline double uneven(size_t state, size_t probe) {
 
 class Evaluator {
  public:
-  Evaluator(const System& system, const Settings& settings, const State& state)
-      : system(system),
-        visible(system.layout.state_size()),
-        settings_(settings),
-        x_(state.x),
-        z_(state.guards.size()) {}
+  Evaluator(const System& system, const Settings& settings, const State& state);
 
   void flow(const saltus_point& p, double* dx) const {
     dx[0] = 0;  // for a system with no states
@@ -58,6 +53,7 @@ class Evaluator {
   Clock::time_point began_ = Clock::now();
   uint64_t guard_evaluations_ = 0;
   std::vector<double> x_, z_;
+  std::array<std::vector<double>, 2> roundings_;  // the factor on each state, for each probe of the noise
 };
 
 }  // namespace saltus::engine

@@ -32,10 +32,7 @@ Run::Ending Run::instant(const Flow::End& end) {
 
 Run::Ending Run::arrive(const Flow::End& end) {
   crossings_.assign(end.crossings.begin(), end.crossings.end());
-  const std::span<const double> z = invariants_.check_signs(crossings_);
-  for (size_t i = 0; i < z.size(); ++i)
-    if (guards_.is_zero(i) ? !std::isnan(z[i]) : guards_.has_value(i) && guards_.side(i) * z[i] > 0)
-      guards_.keep(i, z[i]);
+  guards_.keep_each(invariants_.check_signs(crossings_).data());
 
   // The margin of a hold is no guard. Nor is a rebound too small to be seen a crossing: taking it as one
   // would send the state through the surface.
@@ -59,8 +56,7 @@ Run::Ending Run::arrive(const Flow::End& end) {
   const bool is_plain =
       end.handled && !constrained &&
       std::none_of(crossings_.begin(), crossings_.end(), [](const Crossing& c) { return c.to == 0; });
-  bool on_a_surface = false;
-  for (size_t i = 0; i < z.size() && !is_plain; ++i) on_a_surface = on_a_surface || guards_.is_zero(i);
+  const bool on_a_surface = !is_plain && !guards_.where_zero().empty();
   if (switched || on_a_surface || zeno_.are_shrinking()) signs_.reread(GuardSigns::Cause::branch);
   if (zeno_.are_shrinking()) zeno_.note_noise();
   // A surface that has stepped away must not be followed.
@@ -236,12 +232,10 @@ void Run::require_finite() const {
   const auto diverge = [&](const std::string& reason) {
     throw Halt{Termination::diverged, evaluator_.explained(state_.point(), reason)};
   };
-  for (size_t i = 0; i < state_.x.size(); ++i)
-    if (!std::isfinite(state_.x[i]))
-      diverge("the state '" + element_name(system_.layout.states, i) + "' is not finite");
-  for (size_t i = 0; i < guards_.size(); ++i)
-    if (guards_.status(i) == Status::undefined)
-      diverge("the guard " + evaluator_.guard_name(i) + " is not defined");
+  for (const size_t i : numerics::where_not_finite(state_.x.data(), state_.x.size()))
+    diverge("the state '" + element_name(system_.layout.states, i) + "' is not finite");
+  for (const size_t i : guards_.where_status([](Status status) { return status == Status::undefined; }))
+    diverge("the guard " + evaluator_.guard_name(i) + " is not defined");
 }
 
 }  // namespace saltus::engine

@@ -15,7 +15,7 @@ std::span<const double> Invariants::check_signs(std::span<const Crossing> crossi
   const GuardStates& guards = state_.guards;
   const saltus_point p = state_.point();
   evaluator_.guards(p, z_.data());
-  for (size_t i = 0; i < z_.size(); ++i) {
+  for (const size_t i : guards.where_astray(z_.data())) {
     if (!(guards.side(i) * z_[i] < 0) || guards.is_zero(i) || !guards.has_value(i)) continue;
     if (std::any_of(crossings.begin(), crossings.end(), [&](const Crossing& c) { return c.guard == i; }))
       continue;

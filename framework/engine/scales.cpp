@@ -12,16 +12,17 @@ Scales::Scales(Evaluator& evaluator, const SolverSettings& solver, const State& 
       x_(peaks_),
       f_(peaks_),
       ahead_(peaks_) {
+  for (const double atol : solver.state_atol) greatest_state_atol_ = std::max(greatest_state_atol_, atol);
   moved();
 }
 
 void Scales::moved(double step) {
-  for (size_t i = 0; i < evaluator_.visible; ++i) {
-    const double size = std::abs(state_.x[i]);
-    if (size <= peaks_[i]) continue;
-    peaks_[i] = size;
-    largest_ = std::max(largest_, size);
-  }
+  const double* const x = state_.x.data();
+  numerics::each(evaluator_.visible,
+                 [x, peaks = peaks_.data()](size_t i) { peaks[i] = std::max(peaks[i], std::abs(x[i])); });
+  for (const size_t i : numerics::where(
+           evaluator_.visible, [x, largest = largest_](size_t k) { return std::abs(x[k]) > largest; }))
+    largest_ = std::max(largest_, std::abs(x[i]));
   if (largest_ > 0) shrink_ = std::min(largest_, 1.0);
   longest_step_ = std::max(longest_step_, step);
   if (step == 0) time_is_current_ = false;

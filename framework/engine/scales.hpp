@@ -14,6 +14,8 @@ class Scales {
   double atol(size_t i) const {
     return i < solver_.state_atol.size() ? solver_.state_atol[i] : solver_.atol * shrink_;
   }
+  // No state has a larger one.
+  double greatest_atol() const { return std::max(greatest_state_atol_, solver_.atol * shrink_); }
   // A size for a state that is now x. It does not vanish where x does.
   double size(size_t i, double x) const {
     return std::max({std::abs(x), 0.1 * peaks_[i], atol(i) / solver_.rtol});
@@ -40,7 +42,7 @@ class Scales {
   const SolverSettings& solver_;
   const State& state_;
   std::vector<double> peaks_, x_, f_, ahead_;
-  double largest_ = 0, shrink_ = 1, longest_step_ = 0;
+  double greatest_state_atol_ = 0, largest_ = 0, shrink_ = 1, longest_step_ = 0;
   std::optional<double> time_, last_flow_;
   bool time_is_current_ = false;
 };

@@ -62,9 +62,9 @@ struct Trial {
 
   Trial& operator=(const saltus_point& p) {
     source_ = p;
-    std::copy_n(p.x, x.size(), x.begin());
-    std::copy_n(p.modes, modes.size(), modes.begin());
-    std::copy_n(p.signs, signs.size(), signs.begin());
+    numerics::copy(p.x, x.size(), x.data());
+    numerics::copy(p.modes, modes.size(), modes.data());
+    numerics::copy(p.signs, signs.size(), signs.data());
     t = p.t;
     return *this;
   }

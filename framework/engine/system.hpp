@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "engine/layout.hpp"
+#include "engine/prerequisites_extension.hpp"
 
 namespace saltus::engine {
 
@@ -32,6 +33,7 @@ struct System {
   saltus_target target{};
   saltus_memory memory{};
   saltus_certificate certificate{};
+  PrerequisitesExtension prerequisites{};
   const std::string* last_error = nullptr;  // what the plugin last reported
 
   void check(int status) const {

@@ -101,6 +101,8 @@ void Program::sort_by_level(const Graph& graph) {
     }
     sort_by_count(own, [](const Instruction& i) { return static_cast<size_t>(i.op); });
     sort_by_count(own, [&](const Instruction& i) { return size_t{depths[i.to]}; });
+    std::stable_sort(stores_.data() + ends_[block].stores, stores_.data() + ends_[block + 1].stores,
+                     [](const Assignment& a, const Assignment& b) { return a.target < b.target; });
   }
 }
 

@@ -104,6 +104,7 @@ engine::System assemble(Instance& instance) {
     look_up(instance, SALTUS_TARGET, system.target);
     look_up(instance, SALTUS_MEMORY, system.memory);
     look_up(instance, SALTUS_CERTIFICATE, system.certificate);
+    look_up(instance, engine::PrerequisitesExtension::name, system.prerequisites);
     return 0;
   });
   return system;

@@ -26,6 +26,7 @@ class Automatic final : public Stepper {
     return status;
   }
 
+  void finish(double tau) override { current_->finish(tau); }
   const double* end() const override { return current_->end(); }
   void interpolate(double tau, double* x) override { current_->interpolate(tau, x); }
   Polynomials guards() const override { return current_->guards(); }

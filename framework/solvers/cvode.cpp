@@ -99,7 +99,7 @@ class Cvode final : public Stepper, CvodeUser {
     check(CVodeGetCurrentTime(memory(), &reached), "CVodeGetCurrentTime");
     check(CVodeGetLastStep(memory(), &last), "CVodeGetLastStep");
     check(CVodeGetDky(memory(), std::clamp(tau, reached - last, reached), 0, between_.get()), "CVodeGetDky");
-    std::copy_n(data(between_.get()), ode_.size, x);
+    numerics::copy(data(between_.get()), ode_.size, x);
   }
 
   Effort effort() const override {
@@ -201,9 +201,9 @@ class Cvode final : public Stepper, CvodeUser {
   // One pass, where CVODE's own takes four.
   static int weights(N_Vector y, N_Vector weights, void* user) {
     const auto& self = static_cast<Cvode&>(*static_cast<CvodeUser*>(user));
-    const double* x = data(y);
-    double* w = data(weights);
-    for (size_t i = 0; i < self.ode_.size; ++i) w[i] = 1 / self.tolerance_.of(i, std::abs(x[i]));
+    numerics::each(self.ode_.size,
+                   [x = data(y), w = data(weights), atol = self.tolerance_.atol.data(),
+                    rtol = self.tolerance_.rtol](size_t i) { w[i] = 1 / (atol[i] + rtol * std::abs(x[i])); });
     return 0;
   }
 

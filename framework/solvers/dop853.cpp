@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "numerics/vectorised.hpp"
+#include "numerics/quad.hpp"
 #include "solvers/dop853_tableau.hpp"
 #include "solvers/estimates.hpp"
 
@@ -14,20 +14,21 @@ using dop853::Row;
 
 // Arrays are padded to whole lanes, so that one loop with no remainder serves two states and a million.
 constexpr size_t lane = 4;
-using Lane [[gnu::vector_size(lane * sizeof(double)), gnu::aligned(sizeof(double))]] = double;
+using numerics::Quad;
+using numerics::quad_at;
 
 // out = base + h * (the stages weighted by row). The row is a constant, so its zeros cost nothing.
 template <Row row>
 SALTUS_VECTORISED void combine(const double* base, double h, const double* stages, size_t stride,
                                double* out) {
   for (size_t i = 0; i < stride; i += lane) {
-    Lane sum{};
+    Quad sum{};
 #pragma GCC unroll 16
     for (size_t s = 0; s < row.size(); ++s)
-      if (row[s] != 0) sum += row[s] * *reinterpret_cast<const Lane*>(stages + s * stride + i);
+      if (row[s] != 0) sum += row[s] * quad_at(stages + s * stride + i);
     sum *= h;
-    if (base != nullptr) sum += *reinterpret_cast<const Lane*>(base + i);
-    *reinterpret_cast<Lane*>(out + i) = sum;
+    if (base != nullptr) sum += quad_at(base + i);
+    quad_at(out + i) = sum;
   }
 }
 

@@ -5,17 +5,14 @@
 #include <limits>
 #include <optional>
 
+#include "numerics/loops.hpp"
 #include "solvers/stepper.hpp"
 
 namespace saltus::solvers {
 
-inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+using numerics::all_finite;
 
-inline bool all_finite(const double* v, size_t n) {
-  double zero = 0;
-  for (size_t i = 0; i < n; ++i) zero += 0 * v[i];
-  return zero == 0;
-}
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 // Whether a step of h from tau is lost in rounding.
 inline bool collapsed(double tau, double h) { return !(h > 2 * epsilon * tau + 1e-300); }

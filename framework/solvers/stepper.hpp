@@ -79,6 +79,8 @@ class Stepper {
   // Moves [from, to] on. It does not pass `limit`, and ends exactly there if it reaches it. Only `start` lets
   // the limit come nearer. After any status but ok, only `start` may follow.
   virtual Status step(double limit) = 0;
+  // The flow has ended at tau, and the next may well be as long.
+  virtual void finish(double /*tau*/) {}
   virtual const double* end() const = 0;
   virtual void interpolate(double tau, double* x) = 0;
   virtual Polynomials guards() const { return {}; }

@@ -4,38 +4,26 @@
 #include <stdexcept>
 #include <string>
 
-#include "numerics/vectorised.hpp"
+#include "numerics/loops.hpp"
 
 namespace saltus::solvers::sundials {
 namespace {
 
-// z[i] = element(i). Vector code costs more to enter than a short loop does to run.
-template <class Element>
-SALTUS_VECTORISED void fill_long(double* z, sunindextype n, Element element) {
-  for (sunindextype i = 0; i < n; ++i) z[i] = element(i);
-}
-
 template <class Element>
 void fill(N_Vector z, Element element) {
-  const sunindextype n = NV_LENGTH_S(z);
-  double* out = data(z);
-  if (n >= 16) return fill_long(out, n, element);
-  for (sunindextype i = 0; i < n; ++i) {
-    out[i] = element(i);
-    asm("");  // keeps this loop scalar
-  }
+  numerics::each(NV_LENGTH_S(z), [=, out = data(z)](size_t i) { out[i] = element(i); });
 }
 
 void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
-  fill(z, [=, x = data(x), y = data(y)](sunindextype i) { return a * x[i] + b * y[i]; });
+  fill(z, [=, x = data(x), y = data(y)](size_t i) { return a * x[i] + b * y[i]; });
 }
 
 void scale(double c, N_Vector x, N_Vector z) {
-  fill(z, [=, x = data(x)](sunindextype i) { return c * x[i]; });
+  fill(z, [=, x = data(x)](size_t i) { return c * x[i]; });
 }
 
 void constant(double c, N_Vector z) {
-  fill(z, [=](sunindextype) { return c; });
+  fill(z, [=](size_t) { return c; });
 }
 
 double rms_norm(N_Vector x, N_Vector weights) {

@@ -1,11 +1,11 @@
-// An adaptive Taylor method of fixed order. The step keeps the last two terms of every state, and of every
+// An adaptive Taylor method. The step keeps the last two terms of every state, and of every
 // guard, within the tolerance, so each guard is a polynomial over it. Where no series exists, as at sqrt(0)
 // or while sliding, DOP853 takes the rest of the flow.
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <utility>
 
-#include "numerics/vectorised.hpp"
 #include "solvers/estimates.hpp"
 #include "solvers/polynomial.hpp"
 
@@ -19,30 +19,23 @@ size_t order_for(double rtol) {
                     highest_order);
 }
 
-// Multiplies term k of each row by s^k. For the first `summed` rows it writes the value and the slope at 1.
-SALTUS_VECTORISED void stretch(double* series, size_t rows, size_t order, double s, size_t summed,
-                               double* values, double* slopes) {
-  using Quad [[gnu::vector_size(4 * sizeof(double)), gnu::aligned(sizeof(double))]] = double;
-  const size_t quads = (order + 1) / 4;
-  const double square = s * s, fourth = square * square;
-  std::array<double, highest_order + 1> powers;
-  const auto quad_at = [](double* c, size_t k) -> Quad* { return reinterpret_cast<Quad*>(c + 4 * k); };
-  *quad_at(powers.data(), 0) = Quad{1, s, square, square * s};
-  for (size_t k = 1; k < quads; ++k) *quad_at(powers.data(), k) = *quad_at(powers.data(), k - 1) * fourth;
-  for (size_t i = 0; i < rows; ++i) {
-    double* c = series + i * (order + 1);
-    Quad sum{}, sum_of_sums{};
-    for (size_t k = quads - 1; k > 0; --k) {
-      sum += *quad_at(c, k) *= *quad_at(powers.data(), k);
-      sum_of_sums += sum;
-    }
-    const Quad low = *quad_at(c, 0) *= *quad_at(powers.data(), 0);
-    if (i >= summed) continue;
-    // The smallest terms come first, so that the change over a short step is rounded once.
-    values[i] = low[0] + (low[1] + ((low[2] + low[3]) + ((sum[0] + sum[1]) + (sum[2] + sum[3]))));
-    const Quad slope = (low + sum) * Quad{0, 1, 2, 3} + 4 * sum_of_sums;
-    slopes[i] = (slope[0] + slope[1]) + (slope[2] + slope[3]);
-  }
+// A first step leaves room for a flow this many times as long as the last ones, and that room shrinks by this
+// factor from one flow to the next.
+constexpr double headroom = 4, fading = 0.9;
+// The lowest order is as accurate as any, over this share of the step of the highest.
+constexpr double short_share = 1.0 / 32;
+
+// x^(-1/n) to a hundredth, which is enough for a step and far quicker than logarithms. The bits of a number
+// are nearly linear in its logarithm.
+double inverse_root(double x, size_t n) {
+  constexpr auto bits_of_one = std::bit_cast<int64_t>(1.0);
+  const double exponent =
+      static_cast<double>(bits_of_one - std::bit_cast<int64_t>(x)) * (0x1p-52 / static_cast<double>(n));
+  // The exponent is within 100 of zero, and a parabola stands for the power of its fraction.
+  const auto whole = static_cast<int64_t>(exponent + 128) - 128;
+  const double fraction = exponent - static_cast<double>(whole);
+  return std::bit_cast<double>(bits_of_one + whole * (int64_t{1} << 52)) *
+         (1 + fraction * (2 + fraction) / 3);
 }
 
 class Taylor final : public Stepper {
@@ -50,7 +43,8 @@ class Taylor final : public Stepper {
   Taylor(Ode& ode, const Tolerance& tolerance)
       : ode_(ode),
         tolerance_(tolerance),
-        order_(order_for(tolerance.rtol)),
+        full_order_(order_for(tolerance.rtol)),
+        order_(full_order_),
         series_((ode.size + ode.guard_count) * (order_ + 1)),
         x_(ode.size),
         f_(ode.size),
@@ -58,7 +52,7 @@ class Taylor final : public Stepper {
         slope_(ode.size) {}
 
   void start(double tau, const double* x) override {
-    std::copy_n(x, ode_.size, x_.begin());
+    numerics::copy(x, ode_.size, x_.data());
     from = to = tau;
     delegated_ = false;
   }
@@ -76,19 +70,20 @@ class Taylor final : public Stepper {
     return status;
   }
 
+  void finish(double tau) override { opening_ = std::max(headroom * tau, fading * opening_); }
+
   const double* end() const override { return delegated_ ? fallback_->end() : x_.data(); }
 
   void interpolate(double tau, double* x) override {
     if (delegated_) return fallback_->interpolate(tau, x);
-    const double s = (tau - from) / (to - from);
-    for (size_t i = 0; i < ode_.size; ++i) x[i] = evaluate(row(i), order_, s);
+    evaluate(series_.data(), ode_.size, order_, (tau - from) / (to - from), x);
   }
 
   Polynomials guards() const override {
     return delegated_ ? Polynomials{} : Polynomials{series_.data() + ode_.size * (order_ + 1), order_};
   }
 
-  double stability_limit() const override { return 0.37 * static_cast<double>(order_) + 1.4; }
+  double stability_limit() const override { return 0.37 * static_cast<double>(full_order_) + 1.4; }
 
   Effort effort() const override {
     Effort sum = fallback_ ? fallback_->effort() : Effort{};
@@ -104,9 +99,13 @@ class Taylor final : public Stepper {
       ode_.flow(to, x_.data(), f_.data());
       unit_ = Estimates(ode_, tolerance_).time_scale(to, x_.data(), f_.data(), limit);
     }
-    double s = expand();
+    // Where flows are far shorter than steps, a short step of a low order finds the next jump sooner.
+    const bool is_short = to == 0 && opening_ > 0 && opening_ < short_share * full_step_;
+    order_ = is_short ? lowest_order : full_order_;
+    const double s = expand();
     if (!(s > 0) || s * unit_ < 1e-10 * to) return false;
-    const double planned = s * unit_;
+    if (!is_short) full_step_ = truncated_ ? s * unit_ : 0;
+    const double planned = is_short ? std::min(s * unit_, opening_) : s * unit_;
     double end = std::min(to + planned, limit);
     rescale((end - to) / unit_);
     for (int halvings = 0; !(guards_converge() && follows_flow(end)); ++halvings) {
@@ -131,20 +130,19 @@ class Taylor final : public Stepper {
       const double unit = unit_ * std::array{1.0, 1e-12, 1e-24, 1e-36}[attempt];
       if (!ode_.expand(to, x_.data(), unit, order_, series_.data(), row(ode_.size))) break;
       double last = 0, before = 0, defined = 0;
-      for (size_t i = 0; i < ode_.size; ++i) {
+      const double* c = row(0) + order_;
+      for (size_t i = 0; i < ode_.size; ++i, c += order_ + 1) {
         const double weight = 1 / tolerance_.of(i, std::abs(x_[i]));
-        last = std::max(last, std::abs(row(i)[order_]) * weight);
-        before = std::max(before, std::abs(row(i)[order_ - 1]) * weight);
+        last = std::max(last, std::abs(c[0]) * weight);
+        before = std::max(before, std::abs(c[-1]) * weight);
+        defined += c[0] + c[-1];
       }
-      for (size_t i = 0; i < ode_.size + ode_.guard_count; ++i)
-        defined += row(i)[order_] + row(i)[order_ - 1];
+      for (size_t i = 0; i < ode_.guard_count; ++i, c += order_ + 1) defined += c[0] + c[-1];
       if (!std::isfinite(defined + last + before)) continue;
       unit_ = unit;
       truncated_ = last > 0 || before > 0;
       if (!truncated_) return 2;
-      const auto order = static_cast<double>(order_);
-      return std::min(8.0,
-                      0.95 * std::exp2(-std::max(std::log2(last) / order, std::log2(before) / (order - 1))));
+      return std::min({8.0, 0.95 * inverse_root(last, order_), 0.95 * inverse_root(before, order_ - 1)});
     }
     return NAN;
   }
@@ -184,10 +182,11 @@ class Taylor final : public Stepper {
 
   Ode& ode_;
   const Tolerance& tolerance_;
-  size_t order_;
+  size_t full_order_, order_;
   std::vector<double> series_, x_, f_, trial_, slope_;
   std::unique_ptr<Stepper> fallback_;
   double unit_ = 0;
+  double full_step_ = 0, opening_ = 0;  // the last step at the full order, and a first one that would suffice
   bool delegated_ = false, truncated_ = false;
   uint64_t steps_ = 0;
 };

@@ -1,6 +1,7 @@
 // Conditions on held signs. Most are a few tests joined by `and`, and those need no tape.
 #pragma once
 
+#include "engine/prerequisites_extension.hpp"
 #include "equations/model.hpp"
 #include "expressions/tape.hpp"
 
@@ -25,20 +26,20 @@ class Conditions {
     if (!applies(k, p)) return false;
     const Condition& condition = conditions_[k];
     for (uint32_t i = condition.first; i < condition.last; ++i)
-      if (((tests_[i].signs >> (p.signs[tests_[i].guard] + 1)) & 1) == 0) return false;
+      if (!tests_[i].passes(p.signs)) return false;
     if (condition.block == 0) return true;
     double value = 0;
     tape_.run_block(condition.block, inputs_at(p), &value);
     return value == 1;
   }
 
+  // A test that passes wherever the condition holds.
+  engine::SignTest prerequisite(size_t k) const {
+    return conditions_[k].first < conditions_[k].last ? tests_[conditions_[k].first] : engine::SignTest{};
+  }
   size_t size() const { return conditions_.size(); }
 
  private:
-  struct Test {
-    uint32_t guard;
-    uint32_t signs;  // those that pass: bit 0 for -1, bit 1 for 0, bit 2 for 1
-  };
   struct Condition {
     Mode mode;
     uint32_t first, last;  // tests
@@ -47,7 +48,7 @@ class Conditions {
   bool add_tests(const Graph& graph, Id id);
 
   std::vector<Condition> conditions_;
-  std::vector<Test> tests_;
+  std::vector<engine::SignTest> tests_;
   Tape tape_;
 };
 

@@ -153,6 +153,8 @@ class Equations : public System {
     static constexpr saltus_diagnosis diagnosis{explain};
     static constexpr saltus_memory memory{begin, take, nullptr, next_time};
     static constexpr SymbolsExtension symbols{evaluate, is_used, varied_size};
+    static constexpr engine::PrerequisitesExtension prerequisites{
+        [](void* self, size_t jump) { return static_cast<Equations*>(self)->jumps_.prerequisite(jump); }};
     static constexpr saltus_variation variation{
         [](void* self, double /*t*/, double* dx) { return varying<&Variation::start>(self, dx); },
         [](void* self, const saltus_point* p, auto... rest) {
@@ -170,6 +172,7 @@ class Equations : public System {
     if (name == SALTUS_VARIATION)
       return symbols_->varied_size() && Variation::suits(model_) ? &variation : nullptr;
     if (name == SymbolsExtension::name) return &symbols;
+    if (name == engine::PrerequisitesExtension::name) return &prerequisites;
     if (name == SALTUS_SERIES) return has_derivatives() ? &series : nullptr;
     if (name == SALTUS_SPARSITY) return has_derivatives() ? &sparsity : nullptr;
     if (name == SALTUS_ACTIVITY) return &activity;

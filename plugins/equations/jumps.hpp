@@ -27,6 +27,9 @@ class Jumps {
     const Declaration& own = declared_[number];
     return holds(own.jump, p) && (model_->jumps[own.jump].label == 0 || all_allow(own, p));
   }
+  engine::SignTest prerequisite(size_t number) const {
+    return conditions_.prerequisite(declared_[number].jump);
+  }
   // Writes the new state, and changes nothing else.
   void reset(size_t number, const saltus_point& p, double* x, int32_t* modes);
   // The transitions that this jump takes at p: itself, and its partners by its label.

@@ -3,11 +3,12 @@
 
 #include <doctest/doctest.h>
 
+#include <array>
+#include <numeric>
 #include <random>
 
 namespace {
 
-using saltus::solvers::evaluate;
 constexpr size_t order = 19;
 using Coefficients = std::array<double, order + 1>;
 
@@ -34,7 +35,7 @@ TEST_CASE("a count of none or one is the number of roots") {
     for (int k = 0; k < trial % 15; ++k) multiply_by_root(c, (k % 2 == 0 ? 2 : -5) + 3 * uniform(random));
     const int side = c[0] > 0 ? 1 : -1;
     const auto changes = saltus::engine::sign_changes(c.data(), order, side, side * c[0],
-                                                      side * evaluate(c.data(), order, 1), 0);
+                                                      side * std::reduce(c.begin(), c.end()), 0);
     if (!changes || *changes > 1) continue;
     CHECK(*changes == inside);
     ++decided[*changes];

@@ -7,11 +7,12 @@ namespace saltus::engine {
 
 // Sets x to the far end of the bracket. A state that changes sign within a tight one is zero, to rounding.
 bool EventDetector::take_state(solvers::Stepper& step) {
-  x = root_finder_.state_at(step, root_finder_.far);
+  numerics::copy(root_finder_.state_at(step, root_finder_.far), x);
   if (!root_finder_.is_tight()) return false;
   const std::vector<double>& before = root_finder_.state_at(step, root_finder_.near);
   bool snapped = false;
-  for (size_t i = 0; i < x.size(); ++i) {
+  for (const size_t i : numerics::where(
+           x.size(), [a = before.data(), b = x.data()](size_t k) { return !(a[k] * b[k] > 0); })) {
     if (x[i] == 0 || sign_of(before[i]) == sign_of(x[i])) continue;
     x[i] = 0;
     snapped = true;
@@ -39,13 +40,12 @@ EventDetector::Found EventDetector::locate(solvers::Stepper& step, double window
   const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
   root_finder_.close(step, a.tau, a.z, b.tau, b.z, false);
   const std::vector<double>& values = root_finder_.far.z;
-  if (std::any_of(values.begin(), values.begin() + static_cast<ptrdiff_t>(guards_.size()),
-                  [](double value) { return std::isnan(value); })) {
+  if (numerics::any_nan(values.data(), values.size())) {
     add(step, root_finder_.far.tau);
     return next(step, window);
   }
   bool only_leaving = true;
-  for (size_t i = 0; i < guards_.size(); ++i) {
+  for (const size_t i : guards_.where_astray(values.data())) {
     if (!guards_.is_past(i, values[i])) continue;
     const bool on = guards_.is_on_surface(i);
     // Leaving the surface at no speed is no crossing, even on the side that was not expected.
@@ -104,10 +104,14 @@ void EventDetector::gather(double window) {
 }
 
 void EventDetector::join(const Sample& a, const Sample& b, const double* values, double window) {
-  const double share = window / (b.tau - a.tau);
   const size_t known = crossings.size();
-  for (size_t i = 0; i < guards_.size(); ++i) {
-    if (guards_.is_zero(i) || !guards_.is_past(i, values[i] + share * (b.z[i] - a.z[i]))) continue;
+  const struct {
+    double operator[](size_t i) const { return now[i] + share * (after[i] - before[i]); }
+    const double *now, *before, *after;
+    double share;
+  } later{values, a.z, b.z, window / (b.tau - a.tau)};
+  for (const size_t i : guards_.where_astray(later)) {
+    if (guards_.is_zero(i) || !guards_.is_past(i, later[i])) continue;
     if (std::none_of(crossings.begin(), crossings.begin() + static_cast<ptrdiff_t>(known),
                      [&](const Crossing& crossing) { return crossing.guard == i; }))
       crossings.push_back({i, guards_.side(i), static_cast<int8_t>(-guards_.side(i))});

@@ -9,6 +9,9 @@ EnabledJumps::EnabledJumps(const System& system, Priority priority, State& state
     const Jump& jump = system.layout.jumps[k];
     if (jump.trigger == SALTUS_RISING || jump.trigger == SALTUS_FALLING || jump.trigger == SALTUS_CROSSING)
       edges_.emplace_back(jump.guard, k);
+    has_sets_ = has_sets_ || jump.trigger == SALTUS_WHEN;
+    const bool is_known = jump.trigger == SALTUS_WHEN && system.prerequisites.of_jump != nullptr;
+    prerequisites_.push_back(is_known ? system.prerequisites.of_jump(system.self, k) : SignTest{});
   }
   std::sort(edges_.begin(), edges_.end());
 }
@@ -27,8 +30,7 @@ void EnabledJumps::confirm(const saltus_point& p) {
   confirmed_ = true;
   chosen_.clear();
   std::optional<saltus_point> here;
-  for (size_t k = 0; k < state_.triggered.size(); ++k) {
-    if (state_.triggered[k] == 0) continue;
+  for (const size_t k : where_triggered()) {
     if (!here) here = signs_.here(p);
     if (!system_.in_jump_set(k, *here)) chosen_.push_back(k);
   }
@@ -36,11 +38,14 @@ void EnabledJumps::confirm(const saltus_point& p) {
 }
 
 std::optional<EnabledJumps::Due> EnabledJumps::due(const saltus_point& p) {
-  const saltus_point here = signs_.here(p), ahead = signs_.ahead(p);
+  if (!has_sets_ && where_triggered().empty()) return std::nullopt;
+  const saltus_point here = signs_.here(p), ahead = has_sets_ ? signs_.ahead(p) : here;
   const bool sets_count = priority_ == Priority::jump || !system_.in_flow_set(p);
   // Bookkeeping comes first, but must not move the instant on before the jumps that are due in it.
   std::optional<Due> waiting;
-  for (size_t k = 0; k < state_.triggered.size(); ++k) {
+  const SignTest* const tests = prerequisites_.data();
+  for (size_t k = 0, count = prerequisites_.size(); k < count; ++k) {
+    if (!tests[k].passes(here.signs) && !tests[k].passes(ahead.signs)) continue;
     const Jump& jump = system_.layout.jumps[k];
     if (state_.triggered[k] != 0) {
       // It lapses if its mode has been left, or its partners are no longer ready.

@@ -31,14 +31,21 @@ class EnabledJumps {
   bool at_target(const saltus_point& p);
 
  private:
+  auto where_triggered() const {
+    return numerics::where(state_.triggered.size(),
+                           [at = state_.triggered.data()](size_t k) { return at[k] != 0; });
+  }
+
   const System& system_;
   Priority priority_;
   State& state_;
   GuardSigns& signs_;
   const ActiveSet& active_set_;
   std::vector<std::pair<size_t, size_t>> edges_;  // guard and jump, sorted
+  std::vector<SignTest> prerequisites_;           // for each jump to be due with no trigger
   std::vector<size_t> chosen_;
   std::vector<int8_t> trial_;
+  bool has_sets_ = false;  // some jump needs no trigger
   bool confirmed_ = true;
 };
 

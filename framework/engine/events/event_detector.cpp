@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/events/hull.hpp"
+#include "solvers/polynomial.hpp"
 
 namespace saltus::engine {
 namespace {
@@ -21,11 +21,6 @@ constexpr double stretch = 1.3;
 // Differences of five noisy samples can make a sag of this many times the noise.
 constexpr double noisy_sag = 32;
 
-// A guard's polynomial is off by the terms left out, and by rounding.
-double series_error(const double* c, size_t order, double sag) {
-  return std::abs(c[order]) + tolerance::least_chosen_rtol * (std::abs(c[0]) + std::abs(c[1]) + sag);
-}
-
 }  // namespace
 
 EventDetector::EventDetector(Evaluator& evaluator, OdeAdapter& ode, State& state,
@@ -42,7 +37,8 @@ EventDetector::EventDetector(Evaluator& evaluator, OdeAdapter& ode, State& state
       z_(guards_.size()),
       probe_(z_),
       noise_(z_),
-      sags_(z_) {
+      sags_(z_),
+      hulls_(z_.size()) {
   samples_.reserve(32);
   free_.reserve(32);
   storage_.reserve(8);
@@ -62,7 +58,7 @@ double* EventDetector::spare() {
 void EventDetector::begin(bool familiar) {
   for (const Sample& sample : samples_) free_.push_back(sample.z);
   samples_.assign(1, {0, spare()});
-  std::copy_n(guards_.values().begin(), guards_.size(), samples_[0].z);
+  numerics::copy(guards_.values().data(), guards_.size(), samples_[0].z);
   ode_.add_margins(0, state_.x.data(), samples_[0].z);
   cursor_ = 0;
   doubts_ = 0;
@@ -75,7 +71,7 @@ void EventDetector::begin(bool familiar) {
 // error, for the states that the first step has moved.
 void EventDetector::widen_tangents(const solvers::Stepper& step) {
   bool measured = false;
-  for (size_t i = 0; i < guards_.size(); ++i) {
+  for (const size_t i : guards_.where_zero()) {
     if (!guards_.is_on_surface(i) || !guards_.is_tangent(i)) continue;
     if (!std::exchange(measured, true)) {
       for (size_t k = 0; k < x_.size(); ++k) {
@@ -96,7 +92,7 @@ void EventDetector::add(solvers::Stepper& step, double tau) {
   ode_.watch(tau, tau == step.to ? step.end() : x_.data(), values);
   size_t place = samples_.size();
   while (samples_[place - 1].tau > tau) --place;
-  if (std::any_of(values, values + guards_.size(), [](double value) { return std::isnan(value); })) {
+  if (numerics::any_nan(values, guards_.size())) {
     const Sample before = samples_[place - 1];
     root_finder_.close(step, before.tau, before.z, tau, values, true);
     for (; samples_.size() > place; samples_.pop_back()) free_.push_back(samples_.back().z);
@@ -130,7 +126,7 @@ void EventDetector::move_to(double tau, const std::vector<double>& values) {
       samples_.insert(samples_.begin() + static_cast<ptrdiff_t>(cursor_ + 1), {tau, spare()});
   }
   const bool moves = tau > this->tau();
-  std::copy(values.begin(), values.end(), samples_[cursor_ + (moves ? 1 : 0)].z);
+  numerics::copy(values.data(), values.size(), samples_[cursor_ + (moves ? 1 : 0)].z);
   const std::optional<double> reach = reach_;
   if (moves)
     accept();
@@ -144,7 +140,7 @@ void EventDetector::measure_noise(solvers::Stepper& step, const Sample& sample) 
   const saltus_point p = ode_.point(sample.tau, x_.data());
   evaluator_.guards(p, z_.data());
   evaluator_.measure_noise(p, z_.data(), noise_.data());
-  for (size_t i = 0; i < guards_.size(); ++i) guards_.set_noise(i, noise_[i]);
+  guards_.set_noises(noise_);
   // The interpolant has rounding of its own, which a second difference over a tiny span shows.
   const double span = tolerance::least_gap / 2 * sample.tau;
   if (sample.tau - span < step.from && sample.tau + 2 * span > step.to) return;
@@ -158,10 +154,10 @@ void EventDetector::measure_noise(solvers::Stepper& step, const Sample& sample) 
   for (size_t i = 0; i < guards_.size(); ++i) guards_.set_noise(i, std::max(noise_[i], 2 * std::abs(z_[i])));
 }
 
-Stencil EventDetector::stencil(std::array<const double*, Stencil::size>& z) const {
+Stencil EventDetector::stencil() const {
   const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
   std::array<double, Stencil::size> times{a.tau, b.tau};
-  z = {a.z, b.z};
+  std::array<const double*, Stencil::size> z{a.z, b.z};
   for (size_t k = 2, left = cursor_, right = cursor_ + 2; k < z.size(); ++k) {
     const bool behind = right == samples_.size() ||
                         (left > 0 && a.tau - samples_[left - 1].tau < samples_[right].tau - b.tau);
@@ -169,75 +165,78 @@ Stencil EventDetector::stencil(std::array<const double*, Stencil::size>& z) cons
     times[k] = neighbour.tau;
     z[k] = neighbour.z;
   }
-  return Stencil(times);
+  return {times, z};
 }
 
-// Most guards are far from zero for their sag, which is quick to see. Only the others get a closer look.
+// Most guards are further from zero than their sags can take them, which is quick to see. These are the
+// others.
+template <class Reach>
+auto EventDetector::where_near(Reach reach) const {
+  return guards_.where_zero_or(
+      [=, a = z(), b = samples_[cursor_ + 1].z, sides = guards_.signs().data()](size_t i) {
+        return !(std::min(sides[i] * a[i], sides[i] * b[i]) > reach(i));
+      });
+}
+
 bool EventDetector::is_resolved(const solvers::Stepper& step, bool noise_known) {
-  const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
-  const auto [series, order] = step.guards();
-  const size_t count = guards_.size();
-  if (series == nullptr) {
-    std::array<const double*, Stencil::size> z;
-    stencil(z).sags(z, count, sags_.data());
-  } else {
-    for (size_t i = 0; i < count; ++i) {
-      sags_[i] = bend(series + i * (order + 1), order);
-    }
-  }
-  for (size_t i = 0; i < count; ++i) {
-    const double side = guards_.side(i);
-    const double error = series != nullptr ? series_error(series + i * (order + 1), order, sags_[i]) : 0;
-    const bool is_far = std::min(side * a.z[i], side * b.z[i]) > sags_[i] / 4 + 16 * error;
-    if (!(is_far && !guards_.is_zero(i)) && !is_resolved(step, i, noise_known)) return false;
-  }
+  if (series_.coefficients == nullptr) return is_resolved_by_samples(noise_known);
+  find_hulls(series_.coefficients, hulls_.size(), series_.order, hulls_.data());
+  for (const size_t i :
+       where_near([hulls = hulls_.data()](size_t k) { return hulls[k].sag / 4 + 16 * hulls[k].error; }))
+    if (!is_resolved_by_series(step, i, noise_known)) return false;
   return true;
 }
 
-bool EventDetector::is_resolved(const solvers::Stepper& step, size_t guard, bool noise_known) const {
+bool EventDetector::is_resolved_by_samples(bool noise_known) {
+  const Stencil fit = stencil();
+  double* const sags = sags_.data();
+  numerics::each(sags_.size(), [=](size_t i) { sags[i] = fit.shape(i).sag; });
+  for (const size_t i : where_near([=](size_t k) { return sags[k] / 4; }))
+    if (!settles(i, fit.shape(i), noise_known)) return false;
+  return true;
+}
+
+// One that ends within its band may have left it and come back.
+inline bool EventDetector::is_clear(size_t i, double after) const {
+  return !guards_.is_on_surface(i) || after > 2 * guards_.band(i);
+}
+
+inline bool EventDetector::settles(size_t i, const Shape& shape, bool noise_known) const {
+  const double a = z()[i], b = samples_[cursor_ + 1].z[i], after = guards_.clearance(i, b);
+  if (shape.is_monotone(a, b) || (is_clear(i, after) && shape.stays_clear(guards_.clearance(i, a), after)))
+    return true;
+  const double noise = guards_.is_held(i) ? ode_.margin_noise()
+                                          : std::max(guards_.band(i), noise_known ? guards_.noise(i) : 0);
+  return shape.sag <= noisy_sag * noise;
+}
+
+bool EventDetector::is_resolved_by_series(const solvers::Stepper& step, size_t i, bool noise_known) const {
   const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
-  const auto sampled = [&](size_t i) {
-    std::array<const double*, Stencil::size> z;
-    const Stencil fit = stencil(z);
-    return fit.shape({z[0][i], z[1][i], z[2][i], z[3][i], z[4][i]});
-  };
-  // One that ends within its band may have left it and come back.
-  const auto is_clear = [&](size_t i, double after) {
-    return !guards_.is_on_surface(i) || after > 2 * guards_.band(i);
-  };
-  const auto settles = [&](size_t i, const Shape& shape) {
-    const double before = guards_.clearance(i, a.z[i]), after = guards_.clearance(i, b.z[i]);
-    const double noise = guards_.is_held(i) ? ode_.margin_noise()
-                                            : std::max(guards_.band(i), noise_known ? guards_.noise(i) : 0);
-    return (is_clear(i, after) && shape.stays_clear(before, after)) || shape.is_monotone(a.z[i], b.z[i]) ||
-           shape.sag <= noisy_sag * noise;
-  };
-  const auto [series, order] = step.guards();
-  const auto by_series = [&, series = series, order = order](size_t i) {
-    const double* c = series + i * (order + 1);
-    double sag = sags_[i];
-    const double error = series_error(c, order, sag);
-    // Nearer to zero than that, the guard itself may still be accurate.
-    if (std::max(std::abs(a.z[i]), std::abs(b.z[i])) < 16 * error && samples_.size() >= Stencil::size)
-      return settles(i, sampled(i));
-    std::array<double, solvers::highest_order + 1> part;
-    if (a.tau != step.from || b.tau != step.to) {
-      const double unit = 1 / (step.to - step.from), share = (b.tau - a.tau) * unit;
-      // The second derivative is at most `order` times the whole sag, which settles most short parts.
-      if (settles(i, {static_cast<double>(order) * sag * share * share + error})) return true;
-      restrict_to(c, order, (a.tau - step.from) * unit, (b.tau - step.from) * unit, part.data());
-      sag = bend(c = part.data(), order);
-    }
-    if (settles(i, {sag + error})) return true;
-    const double before = guards_.clearance(i, a.z[i]), after = guards_.clearance(i, b.z[i]);
-    if (guards_.side(i) == 0 || before < 0) return false;
-    // Beyond a switch's crossing, a guard need not follow its series.
-    const double misfit = std::abs(b.z[i] - solvers::evaluate(c, order, 1));
-    const auto changes = sign_changes(c, order, guards_.side(i), before, after, error + misfit);
-    // One that is on its surface must be seen to leave it before it crosses.
-    return changes == 0 ? is_clear(i, after) : changes == 1 && before > 0 && !guards_.is_on_surface(i);
-  };
-  return series != nullptr ? by_series(guard) : settles(guard, sampled(guard));
+  const size_t order = series_.order;
+  const double* c = series_.coefficients + i * (order + 1);
+  Hull hull = hulls_[i];
+  const double error = hull.error;
+  // Nearer to zero than that, the guard itself may still be accurate.
+  if (std::max(std::abs(a.z[i]), std::abs(b.z[i])) < 16 * error && samples_.size() >= Stencil::size)
+    return settles(i, stencil().shape(i), noise_known);
+  std::array<double, solvers::highest_order + 1> part;
+  if (a.tau != step.from || b.tau != step.to) {
+    const double unit = 1 / (step.to - step.from), share = (b.tau - a.tau) * unit;
+    // The second derivative is at most `order` times the whole sag, which settles most short parts.
+    if (settles(i, {static_cast<double>(order) * hull.sag * share * share + error}, noise_known)) return true;
+    solvers::restrict_to(c, order, (a.tau - step.from) * unit, (b.tau - step.from) * unit, part.data());
+    find_hulls(c = part.data(), 1, order, &hull);
+  }
+  if (settles(i, {hull.sag + error}, noise_known)) return true;
+  const double before = guards_.clearance(i, a.z[i]), after = guards_.clearance(i, b.z[i]);
+  if (guards_.side(i) == 0 || before < 0) return false;
+  // Beyond a switch's crossing, a guard need not follow its series.
+  double expected = 0;
+  solvers::evaluate(c, 1, order, 1, &expected);
+  const auto changes =
+      sign_changes(c, order, guards_.side(i), before, after, error + std::abs(b.z[i] - expected));
+  // One that is on its surface must be seen to leave it before it crosses.
+  return changes == 0 ? is_clear(i, after) : changes == 1 && before > 0 && !guards_.is_on_surface(i);
 }
 
 // Where to sample next, if the interval ahead of the cursor cannot be trusted yet.
@@ -245,7 +244,7 @@ std::optional<double> EventDetector::doubt(solvers::Stepper& step) {
   const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
   const double width = b.tau - a.tau, middle = a.tau + cut * width;
   if (width <= tolerance::rounding * std::max(b.tau, epsilon * (step.to - step.from))) return std::nullopt;
-  if (step.guards().coefficients == nullptr && samples_.size() < Stencil::size) return middle;
+  if (series_.coefficients == nullptr && samples_.size() < Stencil::size) return middle;
   if (!is_resolved(step, false)) {
     doubted_ = true;
     const bool suspect = ++doubts_ % patience == 0 || noisy_;
@@ -260,7 +259,7 @@ std::optional<double> EventDetector::doubt(solvers::Stepper& step) {
 bool EventDetector::has_crossing(solvers::Stepper& step) {
   const Sample& b = samples_[cursor_ + 1];
   bool found = false, measured = false;
-  for (size_t i = 0; i < guards_.size(); ++i) {
+  for (const size_t i : guards_.where_astray(b.z)) {
     if (!guards_.is_past(i, b.z[i])) continue;
     const bool on = guards_.is_on_surface(i);
     // A guard's rounding may have grown since its band was set.
@@ -279,12 +278,13 @@ EventDetector::Found EventDetector::next(solvers::Stepper& step, double window) 
     samples_[0].tau = step.to;
     return Found::nothing;
   }
+  series_ = step.guards();
   if (tau() == 0) widen_tangents(step);
   while (true) {
     if (cursor_ + 1 == samples_.size()) {
       if (tau() >= wall_) return meet_wall(step, window);
       if (tau() >= step.to) return Found::nothing;
-      if (!reach_) reach_ = (step.guards().coefficients != nullptr ? 1 : first_reach) * (step.to - step.from);
+      if (!reach_) reach_ = (series_.coefficients != nullptr ? 1 : first_reach) * (step.to - step.from);
       const double ahead = std::max(*reach_, 2 * tolerance::rounding * tau());
       refined_ = doubted_ = false;
       add(step, tau() + stretch * ahead >= step.to ? step.to : tau() + ahead);

@@ -6,6 +6,7 @@
 // aliased.
 #pragma once
 
+#include "engine/events/hull.hpp"
 #include "engine/events/interval_search.hpp"
 #include "engine/events/root_finder.hpp"
 #include "engine/events/shape.hpp"
@@ -49,10 +50,15 @@ class EventDetector {
   void widen_tangents(const solvers::Stepper& step);
   void move_to(double tau, const std::vector<double>& values);
   void measure_noise(solvers::Stepper& step, const Sample& sample);
-  // For the interval ahead of the cursor. It writes the values at its five samples.
-  Stencil stencil(std::array<const double*, Stencil::size>& z) const;
+  Stencil stencil() const;  // for the interval ahead of the cursor
   bool is_resolved(const solvers::Stepper& step, bool noise_known);
-  bool is_resolved(const solvers::Stepper& step, size_t guard, bool noise_known) const;
+  bool is_resolved_by_samples(bool noise_known);
+  bool is_resolved_by_series(const solvers::Stepper& step, size_t guard, bool noise_known) const;
+  // Whether a guard of this shape stays clear of zero, can cross it only once, or is lost in its noise.
+  bool settles(size_t guard, const Shape& shape, bool noise_known) const;
+  bool is_clear(size_t guard, double after) const;
+  template <class Reach>
+  auto where_near(Reach reach) const;
   std::optional<double> doubt(solvers::Stepper& step);
   bool has_crossing(solvers::Stepper& step);
   Found locate(solvers::Stepper& step, double window);
@@ -74,6 +80,8 @@ class EventDetector {
   std::vector<std::vector<double>> storage_;
   std::vector<double*> free_;
   std::vector<double> x_, z_, probe_, noise_, sags_;
+  solvers::Polynomials series_;  // of the step at hand, if it has any
+  std::vector<Hull> hulls_;
   std::optional<double> reach_;  // how far ahead the next sample may be
   // The last time at which all guards are defined, and the first at which one is not.
   double wall_ = forever, beyond_wall_ = forever;

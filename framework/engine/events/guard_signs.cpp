@@ -20,7 +20,7 @@ saltus_point GuardSigns::view(const saltus_point& p, bool at_zero, Trial& trial)
     const int8_t sign =
         at_zero && guards_.is_at_zero(i) ? int8_t{0} : guards_.commitment(i).value_or(p.signs[i]);
     if (sign == p.signs[i]) continue;
-    if (!differs) std::copy_n(p.signs, guards_.size(), trial.signs.begin());
+    if (!differs) numerics::copy(p.signs, guards_.size(), trial.signs.data());
     trial.signs[i] = sign;
     differs = true;
     switched = switched || declared_[i].is_switch;
@@ -40,8 +40,15 @@ void GuardSigns::reread(Cause cause) {
   const std::vector<double>& z = views_.values();
   if (!evaluator_.system.is_discrete()) evaluator_.measure_noise(trial_.point(), z.data(), noise_.data());
   const bool declares_activity = evaluator_.system.activity.guards != nullptr;
-  for (size_t i = 0; i < z.size(); ++i) {
-    guards_.set_noise(i, noise_[i]);
+  guards_.set_noises(noise_);
+  // Most guards do not read what has changed.
+  const auto may_differ = [now = z.data(), before = guards_.values().data(),
+                           applies = views_.activity().data()](size_t i) {
+    const double value = now[i], old = before[i];
+    const bool has_lapsed = applies[i] == 0;
+    return value != old || value == GuardStates::placeholder || has_lapsed;
+  };
+  for (const size_t i : guards_.where_zero_or(may_differ)) {
     const bool set_aside = z[i] == GuardStates::placeholder &&
                            (cause == Cause::new_modes || guards_.status(i) == Status::inactive);
     update(i, z[i], declares_activity ? views_.applies(i) : !set_aside, cause);
@@ -74,11 +81,13 @@ void GuardSigns::update(size_t i, double z, bool applies, Cause cause) {
 
 void GuardSigns::land_invariants(const saltus_point& earlier, double rtol) {
   std::span<const double> drifts;
-  for (size_t i = 0; i < guards_.size(); ++i) {
+  const auto is_near = [values = guards_.values().data(), noises = guards_.noises().data(),
+                        reach = tolerance::drift(rtol) / epsilon](size_t i) {
+    return !(std::abs(values[i]) > noises[i] * reach);
+  };
+  for (const size_t i : numerics::where(guards_.size(), is_near)) {
+    if (!guards_.has_value(i) || guards_.is_zero(i)) continue;
     const double distance = std::abs(guards_.value(i));
-    if (!guards_.has_value(i) || guards_.is_zero(i) ||
-        distance > guards_.noise(i) * tolerance::drift(rtol) / epsilon)
-      continue;
     if (drifts.empty()) drifts = predictor_.drift_of_invariants(earlier, state_.point());
     if (distance <= drifts[i]) guards_.land(i, guards_.value(i), drifts[i], !guards_.has_passed());
   }
@@ -99,7 +108,7 @@ void GuardSigns::head(size_t i, Heading heading) {
 
 bool GuardSigns::predict(bool moved) {
   wanted_.clear();
-  for (size_t i = 0; i < guards_.size(); ++i)
+  for (const size_t i : guards_.where_zero())
     if (guards_.is_on_surface(i) && !declared_[i].is_branch() && (moved || guards_.side(i) == 0))
       wanted_.push_back(i);
   const std::span<const Heading> headings = predictor_.predict(state_.point(), wanted_);

@@ -11,8 +11,8 @@ Status status_on(int8_t side) { return side < 0 ? Status::below : Status::above;
 }  // namespace
 
 void GuardStates::become(size_t i, Status status, int8_t side) {
-  Guard& guard = guards_[i];
-  guard = {.status = status, .listed = guard.listed, .noise = guard.noise, .peak = guard.peak};
+  guards_[i] = {.listed = guards_[i].listed};
+  statuses_[i] = status;
   signs_[i] = side;
 }
 
@@ -21,23 +21,32 @@ void GuardStates::arrive(size_t i) {
   if (!std::exchange(guards_[i].listed, true)) arrivals_.push_back(i);
 }
 
-void GuardStates::follow(const double* z, bool noise_still_holds) {
+inline void GuardStates::take_values(size_t first, size_t last, const double* z, bool noise_still_holds) {
   constexpr double pole = 1e300;
-  for (size_t i = 0; i < size(); ++i) {
-    Guard& guard = guards_[i];
-    if (guard.status == Status::held) continue;
-    const double value = values_[i] = z[i];
-    if (guard.status == Status::on_surface) {
-      guard.band = std::max(guard.band, guard.noise);
-      if (signs_[i] * value > guard.band) become(i, status_on(signs_[i]), signs_[i]);
-    } else if (guard.status == Status::inactive) {
+  numerics::each(last - first,
+                 [z = z + first, values = values_.data() + first, peaks = peaks_.data() + first](size_t i) {
+                   const double size = std::abs(values[i] = z[i]);
+                   peaks[i] = std::max(peaks[i], size < pole ? size : 0);
+                 });
+  if (!noise_still_holds)
+    numerics::each(last - first, [noises = noises_.data() + first](size_t i) { noises[i] = 0; });
+}
+
+void GuardStates::follow(const double* z, bool noise_still_holds) {
+  size_t first = 0;
+  for (const size_t i : where_status([](Status status) { return !has_side(status); })) {
+    take_values(std::exchange(first, i + 1), i, z, noise_still_holds);
+    if (is_on_surface(i)) {
+      widen(i, noises_[i]);
+      if (signs_[i] * z[i] > band(i)) become(i, status_on(signs_[i]), signs_[i]);
+    } else if (status(i) == Status::inactive) {
       // A plugin that does not say which guards apply has just shown that this one does.
-      if (value == placeholder) continue;
-      guard.status = Status::above;
+      if (z[i] == placeholder) continue;
+      statuses_[i] = Status::above;
     }
-    if (std::abs(value) < pole) guard.peak = std::max(guard.peak, std::abs(value));
-    if (!noise_still_holds && guard.status != Status::on_surface) guard.noise = 0;
+    if (!is_held(i)) take_values(i, i + 1, z, noise_still_holds || is_on_surface(i));
   }
+  take_values(first, size(), z, noise_still_holds);
 }
 
 void GuardStates::cross(const Crossing& crossing) {
@@ -71,9 +80,19 @@ void GuardStates::land(size_t i, double z, double band, bool arrives) {
 
 void GuardStates::keep(size_t i, double z) {
   values_[i] = z;
-  Guard& guard = guards_[i];
-  if (guard.status == Status::held) guard.band = 0;
-  if (is_zero(i)) widen(i, guard.noise + 2 * std::abs(z));
+  if (is_held(i)) guards_[i].band = 0;
+  if (is_zero(i)) widen(i, noises_[i] + 2 * std::abs(z));
+}
+
+void GuardStates::keep_each(const double* z) {
+  numerics::each(size(),
+                 [=, statuses = statuses_.data(), signs = signs_.data(), values = values_.data()](size_t i) {
+                   const double value = z[i], before = values[i];
+                   const bool is_sided = has_side(statuses[i]), agrees = signs[i] * value > 0;
+                   values[i] = is_sided && agrees ? value : before;
+                 });
+  for (const size_t i : where_zero())
+    if (!std::isnan(z[i])) keep(i, z[i]);
 }
 
 void GuardStates::widen(size_t i, double band) { guards_[i].band = std::max(guards_[i].band, band); }

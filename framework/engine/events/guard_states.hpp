@@ -14,6 +14,8 @@
 #include <span>
 #include <vector>
 
+#include "numerics/loops.hpp"
+
 namespace saltus::engine {
 
 inline int8_t sign_of(double value) { return static_cast<int8_t>(value > 0 ? 1 : value < 0 ? -1 : 0); }
@@ -41,10 +43,15 @@ class GuardStates {
   static constexpr int8_t placeholder = 1;
 
   explicit GuardStates(size_t count)
-      : guards_(count), values_(count, placeholder), signs_(count, placeholder) {}
+      : guards_(count),
+        statuses_(count, Status::inactive),
+        values_(count, placeholder),
+        noises_(count),
+        peaks_(count),
+        signs_(count, placeholder) {}
 
-  size_t size() const { return guards_.size(); }
-  Status status(size_t i) const { return guards_[i].status; }
+  size_t size() const { return values_.size(); }
+  Status status(size_t i) const { return statuses_[i]; }
   bool is_on_surface(size_t i) const { return status(i) == Status::on_surface; }
   bool is_held(size_t i) const { return status(i) == Status::held; }
   bool is_zero(size_t i) const { return status(i) >= Status::on_surface; }
@@ -56,8 +63,8 @@ class GuardStates {
   const std::vector<double>& values() const { return values_; }
   double value(size_t i) const { return values_[i]; }
   double band(size_t i) const { return guards_[i].band; }  // 0 off the surface
-  double noise(size_t i) const { return guards_[i].noise; }
-  double peak(size_t i) const { return guards_[i].peak; }  // its greatest size since `forget_peak`
+  double noise(size_t i) const { return noises_[i]; }
+  double peak(size_t i) const { return peaks_[i]; }  // its greatest size since `forget_peak`
   double rate(size_t i) const { return guards_[i].rate; }
   bool is_tangent(size_t i) const { return guards_[i].tangent; }
   // A jump has turned it back, and it has not left its band since.
@@ -81,6 +88,28 @@ class GuardStates {
     return distance < 0 || (distance == 0 && !is_on_surface(i));
   }
 
+  // Ranges of guards, for loops that have nothing to do for most.
+  template <class Test>
+  auto where_status(Test test) const {
+    return numerics::where(size(), [=, statuses = statuses_.data()](size_t i) { return test(statuses[i]); });
+  }
+  auto where_zero() const {
+    return where_status([](Status status) { return status >= Status::on_surface; });
+  }
+  // Those whose value is not of their sign. They include all that are past, and all that are NaN.
+  template <class Values>
+  auto where_astray(Values z) const {
+    return numerics::where(size(), [=, signs = signs_.data()](size_t i) { return !(signs[i] * z[i] > 0); });
+  }
+  template <class Test>
+  auto where_zero_or(Test test) const {
+    return numerics::where(size(), [=, statuses = statuses_.data()](size_t i) {
+      const bool holds = test(i), is_zero = statuses[i] >= Status::on_surface;
+      return holds || is_zero;
+    });
+  }
+  std::span<const double> noises() const { return noises_; }
+
   // ---- During a flow ----
 
   // The guards have reached these values with no change of sign. Those of held guards are not read.
@@ -96,6 +125,8 @@ class GuardStates {
   void land(size_t i, double z, double band, bool arrives);
   // It has a new value, and the same status.
   void keep(size_t i, double z);
+  // The same for each guard that is at zero, or whose new value is of its sign.
+  void keep_each(const double* z);
   void head(size_t i, const Heading& heading);
   void rebound(size_t i, int8_t side);
   void hold(size_t i);
@@ -119,22 +150,26 @@ class GuardStates {
   // ---- Measurements ----
 
   void widen(size_t i, double band);
-  void set_noise(size_t i, double noise) { guards_[i].noise = noise; }
-  void forget_peak(size_t i) { guards_[i].peak = 0; }
+  void set_noise(size_t i, double noise) { noises_[i] = noise; }
+  void set_noises(const std::vector<double>& noises) { numerics::copy(noises, noises_); }
+  void forget_peak(size_t i) { peaks_[i] = 0; }
 
  private:
   struct Guard {
-    Status status = Status::inactive;
     bool at_zero = false, listed = false, tangent = false, rebounds = false;
     std::optional<int8_t> commitment;
-    double band = 0, noise = 0, peak = 0, rate = 0;
+    double band = 0, rate = 0;
   };
 
+  static bool has_side(Status status) { return status == Status::below || status == Status::above; }
+  void take_values(size_t first, size_t last, const double* z, bool noise_still_holds);
   void become(size_t i, Status status, int8_t side);
   void arrive(size_t i);
 
   std::vector<Guard> guards_;
-  std::vector<double> values_;
+  // What every step reads has an array of its own.
+  std::vector<Status> statuses_;
+  std::vector<double> values_, noises_, peaks_;
   std::vector<int8_t> signs_;
   std::vector<size_t> arrivals_;
   bool passed_ = false;

@@ -16,7 +16,7 @@ RootFinder::RootFinder(OdeAdapter& ode, const State& state) : ode_(ode), guards_
 const std::vector<double>& RootFinder::state_at(solvers::Stepper& step, End& end) {
   if (end.has_x) return end.x;
   if (end.tau == step.to)
-    std::copy_n(step.end(), end.x.size(), end.x.begin());
+    numerics::copy(step.end(), end.x.size(), end.x.data());
   else
     step.interpolate(end.tau, end.x.data());
   end.has_x = true;
@@ -25,7 +25,7 @@ const std::vector<double>& RootFinder::state_at(solvers::Stepper& step, End& end
 
 void RootFinder::find_past(const double* z, std::vector<size_t>& past) const {
   past.clear();
-  for (size_t i = 0; i < guards_.size(); ++i)
+  for (const size_t i : guards_.where_astray(z))
     if (guards_.is_past(i, z[i])) past.push_back(i);
 }
 
@@ -59,18 +59,9 @@ double RootFinder::interpolate(size_t guard) const {
 // The guard's polynomial costs far less than the state and the guard, and has the same root.
 double RootFinder::polynomial_root(const solvers::Stepper& step, size_t guard, double guess) const {
   const auto [coefficients, order] = step.guards();
-  const double* c = coefficients + guard * (order + 1);
-  std::array<double, solvers::highest_order + 1> slope;
-  slope[order] = 0;
-  for (size_t k = 1; k <= order; ++k) slope[k - 1] = static_cast<double>(k) * c[k];
   const double length = step.to - step.from;
-  double s = (guess - step.from) / length;
-  for (int iteration = 0; iteration < 8; ++iteration) {
-    const double move = solvers::evaluate(c, order, s) / solvers::evaluate(slope.data(), order, s);
-    s -= move;
-    if (move * move < epsilon * s * s) break;  // so the next would be lost in rounding
-  }
-  const double root = step.from + s * length;
+  const double root = step.from + length * solvers::newton(coefficients + guard * (order + 1), order,
+                                                           (guess - step.from) / length);
   return root >= near.tau && root <= far.tau ? root : guess;
 }
 
@@ -81,14 +72,15 @@ void RootFinder::close(solvers::Stepper& step, double a, const double* za, doubl
   far.tau = b;
   spare_.tau = not_a_number;
   near.has_x = far.has_x = false;
-  std::copy_n(za, count, near.z.begin());
-  std::copy_n(zb, count, far.z.begin());
+  numerics::copy(za, count, near.z.data());
+  numerics::copy(zb, count, far.z.data());
   floor_ = epsilon * (b - a);
-  find_past(zb, past_);
+  past_.clear();
+  if (!only_undefined) find_past(zb, past_);
   double last = b, move = forever, earlier_move = forever;
   for (bool first = true; far.tau - near.tau > 2 * resolution(); first = false) {
     const double middle = near.tau + (far.tau - near.tau) / 2;
-    const std::optional<size_t> guard = only_undefined ? std::nullopt : leader();
+    const std::optional<size_t> guard = leader();
     double trial = middle;
     if (guard && guards_.clearance(*guard, far.z[*guard]) == 0) {
       // An exact zero is the root, unless the guard has been zero for a while.
@@ -108,10 +100,10 @@ void RootFinder::close(solvers::Stepper& step, double a, const double* za, doubl
     last = spare_.tau = trial;
     spare_.has_x = false;
     ode_.watch(trial, state_at(step, spare_).data(), spare_.z.data());
-    bool past = std::any_of(spare_.z.begin(), spare_.z.end(), [](double z) { return std::isnan(z); });
+    found_.clear();
     if (!only_undefined) find_past(spare_.z.data(), found_);
-    past = past || (!only_undefined && !found_.empty());
-    if (past && !only_undefined) std::swap(past_, found_);
+    const bool past = !found_.empty() || numerics::any_nan(spare_.z.data(), count);
+    if (past) std::swap(past_, found_);
     std::swap(spare_, past ? far : near);
   }
 }

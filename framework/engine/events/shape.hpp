@@ -30,7 +30,8 @@ class Stencil {
  public:
   static constexpr size_t size = 5;
 
-  explicit Stencil(const std::array<double, size>& times) {
+  Stencil(const std::array<double, size>& times, const std::array<const double*, size>& values)
+      : values_(values) {
     std::array<double, size> s{};
     const double unit = 1 / (times[1] - times[0]);
     for (size_t k = 0; k < size; ++k) s[k] = (times[k] - times[0]) * unit;
@@ -42,7 +43,9 @@ class Stencil {
     fourth_ = third_ * std::max(std::abs(s[3]), std::abs(s[3] - 1));
   }
 
-  Shape shape(std::array<double, size> z) const {
+  Shape shape(size_t guard) const {
+    std::array z{values_[0][guard], values_[1][guard], values_[2][guard], values_[3][guard],
+                 values_[4][guard]};
     std::array<double, size> divided{};
 #pragma GCC unroll 4
     for (size_t level = 1, n = 0; level < size; ++level) {
@@ -55,14 +58,8 @@ class Stencil {
     return {bound, rough};
   }
 
-  // The sags of many guards at once, in a loop that the compiler can vectorise.
-  void sags(const std::array<const double*, size>& z, size_t count, double* __restrict result) const {
-    const Stencil local = *this;
-    const auto [a, b, c, d, e] = z;
-    for (size_t i = 0; i < count; ++i) result[i] = local.shape({a[i], b[i], c[i], d[i], e[i]}).sag;
-  }
-
  private:
+  std::array<const double*, size> values_;
   std::array<double, size*(size - 1) / 2> reciprocals_{};
   double third_, fourth_;
 };

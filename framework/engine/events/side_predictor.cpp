@@ -70,7 +70,7 @@ bool SidePredictor::expand(const saltus_point& p, std::span<const size_t> guards
   double* const rows = series_.data() + f_.size() * width;
   system.check(system.series.expand(system.self, &p, unit, series_order, series_.data(), rows));
   for (const size_t k : open_)
-    if (!solvers::all_finite(rows + guards[k] * width, width)) return false;
+    if (!numerics::all_finite(rows + guards[k] * width, width)) return false;
   for (const size_t k : open_) {
     const double* c = rows + guards[k] * width;
     const double band = std::max(state_.guards.band(guards[k]), std::numeric_limits<double>::min());

@@ -22,11 +22,11 @@ void SignViews::evaluate(const saltus_point& p) {
   evaluator_.guards(p, z_.data());
   if (system.activity.guards == nullptr) return;
   // A guard that does not apply has the placeholder for its value, so the plugin is asked only then.
-  const bool may_lack = std::find(z_.begin(), z_.end(), GuardStates::placeholder) != z_.end();
-  if (may_lack)
+  const auto may_lack = [z = z_.data()](size_t i) { return z[i] == GuardStates::placeholder; };
+  if (!numerics::where(z_.size(), may_lack).empty())
     system.check(system.activity.guards(system.self, &p, applies_.data()));
   else
-    std::fill(applies_.begin(), applies_.end(), 1);
+    numerics::each(z_.size(), [applies = applies_.data()](size_t i) { applies[i] = 1; });
 }
 
 int8_t SignViews::sign_at(size_t guard, int8_t given) const {
@@ -47,7 +47,10 @@ void SignViews::complete(Trial& trial) {
       unsettled = std::exchange(trial.signs[i], sign) != sign || unsettled;
     }
   }
-  for (size_t i = 0; i < z_.size(); ++i) trial.signs[i] = sign_at(i, trial.signs[i]);
+  const auto may_change = [z = z_.data(), signs = trial.signs.data(), applies = applies_.data()](size_t i) {
+    return !(signs[i] * applies[i] * z[i] > 0);
+  };
+  for (const size_t i : numerics::where(z_.size(), may_change)) trial.signs[i] = sign_at(i, trial.signs[i]);
 }
 
 // From z_, the values at p.

@@ -17,6 +17,7 @@ class SignViews {
   // What the last `complete` found.
   const std::vector<double>& values() const { return z_; }
   bool has_several_switches() const { return switches_.size() > 1; }
+  std::span<const uint8_t> activity() const { return applies_; }
   bool applies(size_t guard) const { return applies_[guard] != 0; }
 
   // How one side of a guard's surface differs from p, which is on it. `changes` may hold other modes and

@@ -30,6 +30,7 @@ ErrorControl::ErrorControl(Evaluator& evaluator, const Scales& scales, const Con
       warnings_(warnings),
       tolerance_{solver.rtol, state.x},
       last_x_(state.x),
+      sizes_(state.x.size()),
       ceilings_(state.x.size(), forever),
       x_(state.x),
       f_(x_),
@@ -65,15 +66,11 @@ void ErrorControl::begin(ZenoDetector::Zoom zoom) {
   zoom_ = zoom;
   steps_ = 0;
   constrained_ = constrained;
-  last_x_ = state_.x;
+  numerics::copy(state_.x, last_x_);
   longest_step_before_ = std::exchange(longest_step_, 0);
   if (changed) update();
   if (constrained || longest_step_before_ == 0) {
-    for (Small& variable : variables_) {
-      variable.size = 0;
-      for (size_t i = variable.first; i < variable.last; ++i)
-        variable.size = std::max(variable.size, std::abs(state_.x[i]));
-    }
+    std::ranges::transform(state_.x, sizes_.begin(), [](double x) { return std::abs(x); });
     review();
   }
 }
@@ -88,28 +85,29 @@ void ErrorControl::flowed(double tau, double duration, double step) {
 
   // A state that is only passing through zero is not small, so its size takes in its change over a step.
   const double steps = std::max(longest_step_, longest_step_before_) / duration;
-  const double* const x = state_.x.data();
-  double* const last = last_x_.data();
-  bool is_due = false;
-  for (Small& variable : variables_) {
-    double size = 0;
-    for (size_t i = variable.first; i < variable.last; ++i)
-      size = std::max(size, std::abs(x[i]) + steps * std::abs(x[i] - std::exchange(last[i], x[i])));
-    variable.size = size;
-    is_due |= variable.reviewed_at || is_small(variable);
-  }
-  if (is_due) review();
-}
-
-bool ErrorControl::is_small(const Small& variable) const {
-  return scales_.atol(variable.first) > tolerance::coarse_atol * relative_accuracy_ * variable.size;
+  if (variables_.empty()) return;
+  double* const sizes = sizes_.data();
+  numerics::each(evaluator_.visible, [=, x = state_.x.data(), last = last_x_.data()](size_t i) {
+    sizes[i] = std::abs(x[i]) + steps * std::abs(x[i] - last[i]);
+    last[i] = x[i];
+  });
+  const auto may_be_small = [sizes, bound = small_below(scales_.greatest_atol())](size_t i) {
+    return sizes[i] < bound;
+  };
+  if (has_small_ || !numerics::where(evaluator_.visible, may_be_small).empty()) review();
 }
 
 void ErrorControl::review() {
   due_.clear();
   bool changed = false;
+  has_small_ = false;
   for (Small& variable : variables_) {
-    if (!is_small(variable) || constrained_ || gave_up_) {
+    variable.size = 0;
+    for (size_t i = variable.first; i < variable.last; ++i)
+      variable.size = std::max(variable.size, sizes_[i]);
+    const bool is_small = variable.size < small_below(scales_.atol(variable.first));
+    has_small_ = has_small_ || is_small;
+    if (!is_small || constrained_ || gave_up_) {
       variable.reviewed_at.reset();
       if (!std::exchange(variable.followed, false)) continue;
       std::fill(&ceilings_[variable.first], ceilings_.data() + variable.last, forever);

@@ -29,12 +29,12 @@ class ErrorControl {
   // A variable, whose elements share their units.
   struct Small {
     size_t first, last;
-    double size = 0;
+    double size = 0;                    // the greatest of its `sizes_`, at the last review
     std::optional<double> reviewed_at;  // its size then
     bool followed = false;
   };
 
-  bool is_small(const Small& variable) const;
+  double small_below(double atol) const { return atol / (tolerance::coarse_atol * relative_accuracy_); }
   void review();
   void follow_small_states();
   void update();
@@ -50,10 +50,10 @@ class ErrorControl {
   double deepest_zoom_ = 1e-100, largest_ = 0;
   uint64_t steps_ = 0;
   double longest_step_ = 0, longest_step_before_ = 0;  // in this flow and the last
-  bool constrained_ = false, gave_up_ = false;
+  bool constrained_ = false, gave_up_ = false, has_small_ = false;
   std::vector<Small> variables_;
   std::vector<Small*> due_;
-  std::vector<double> last_x_, ceilings_, x_, f_, moved_f_, z_, moved_z_;
+  std::vector<double> last_x_, sizes_, ceilings_, x_, f_, moved_f_, z_, moved_z_;
   std::vector<bool> blurred_;  // for each guard
 };
 

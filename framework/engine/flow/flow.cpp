@@ -89,6 +89,7 @@ Flow::End Flow::run(double limit, ZenoDetector::Zoom zoom, bool familiar, Crossi
     if (step.to >= pulse) pulse = forever;
     if (const auto end = scan(step, handler)) {
       fresh_starts_ = 0;
+      step.finish(end->duration);
       return *end;
     }
     if (step.to >= end_of_time)
@@ -149,15 +150,12 @@ std::optional<Flow::End> Flow::scan(Stepper& step, CrossingHandler& handler) {
 
 // Returns whether the plugin wants the flow to end there.
 bool Flow::arrive(Stepper& step, double tau, const double* x, bool at_limit) {
-  if (!solvers::all_finite(x, state_.x.size())) {
-    const auto* element =
-        std::find_if(x, x + state_.x.size(), [](double value) { return !std::isfinite(value); });
+  for (const size_t i : numerics::where_not_finite(x, state_.x.size()))
     throw Halt{Termination::diverged,
-               "the state '" + element_name(system_.layout.states, element - x) + "' is not finite"};
-  }
+               "the state '" + element_name(system_.layout.states, i) + "' is not finite"};
   const double began = state_.t.high, duration = tau - std::exchange(shown_, tau);
   state_.t = at_limit ? Time{limit_} : ode_.time(tau);
-  std::copy_n(x, state_.x.size(), state_.x.begin());
+  numerics::copy(x, state_.x.size(), state_.x.data());
   if (duration > 0) {
     parts_.observers.flowed(step, began, duration, parts_.switches.is_holding());
     parts_.scales.moved(duration);
@@ -183,7 +181,7 @@ Flow::End Flow::cross_the_edge(CrossingHandler& handler) {
   std::vector<double> f(state_.x.size());
   ode_.flow(shown_, state_.x.data(), f.data());
   const auto is_nan = [](double value) { return std::isnan(value); };
-  if (!solvers::all_finite(f.data(), f.size())) {
+  if (!numerics::all_finite(f.data(), f.size())) {
     if (fresh_starts_ > 0 && std::none_of(f.begin(), f.end(), is_nan)) return start_afresh();
     diverge(state_.point(), f);
   }

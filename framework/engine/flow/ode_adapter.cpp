@@ -19,7 +19,10 @@ void OdeAdapter::begin() {
   rooted_at_.reset();
   inactive_.clear();
   held_.clear();
-  for (size_t i = 0; i < guard_count; ++i) {
+  const auto is_unwatched = [](Status status) {
+    return status == Status::held || status == Status::inactive;
+  };
+  for (const size_t i : state_.guards.where_status(is_unwatched)) {
     if (state_.guards.is_held(i)) held_.push_back(i);
     if (state_.guards.status(i) == Status::inactive && system_.activity.guards != nullptr)
       inactive_.push_back(i);
@@ -50,7 +53,7 @@ void OdeAdapter::add_margins(double tau, const double* x, double* z) {
 void OdeAdapter::watch(double tau, const double* x, double* z) {
   evaluator_.poll();
   if (tau == rooted_at_)
-    std::copy_n(rooted_.begin(), guard_count, z);
+    numerics::copy(rooted_.data(), guard_count, z);
   else
     read_guards(tau, x, z);
   add_margins(tau, x, z);
@@ -62,7 +65,9 @@ void OdeAdapter::roots(double tau, const double* x, double* z) {
   if (tau != rooted_at_) read_guards(tau, x, rooted_.data());
   rooted_at_ = tau;
   const GuardStates& guards = state_.guards;
-  for (size_t i = 0; i < guard_count; ++i) {
+  numerics::copy(rooted_.data(), guard_count, z);
+  for (const size_t i :
+       guards.where_zero_or([values = rooted_.data()](size_t k) { return std::isnan(values[k]); })) {
     const bool has_value = guards.is_on_surface(i) ? std::abs(rooted_[i]) > guards.band(i)
                                                    : !guards.is_held(i) && !std::isnan(rooted_[i]);
     z[i] = has_value ? rooted_[i] : guards.side(i) < 0 ? -sign_only : sign_only;

@@ -234,7 +234,7 @@ void Sensitivities::taken(size_t k, const saltus_point& before) {
       throw NoDerivative{"its time coincides with another event, and this quantity moves them apart"};
     check_surfaces(track, before, previous.has_value(), false);
     track.linearisation.jump(k, before, state_.x.data(), *track.dt, track.d);
-    if (!solvers::all_finite(track.d.data(), track.d.size()))
+    if (!numerics::all_finite(track.d.data(), track.d.size()))
       throw NoDerivative{"its reset has no finite derivative"};
   });
   scales_.moved();
