@@ -43,6 +43,11 @@ if(Eigen3_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "saltus needs Eigen 3.4 or later, but found ${Eigen3_VERSION}")
 endif()
 
+# For a target whose small structures are written and read at once. Copied in vectors, they wait for those writes.
+function(saltus_scalar_copies target)
+  target_compile_options(${target} PRIVATE -fno-tree-slp-vectorize)
+endfunction()
+
 # Adds each folder below the current one that has a CMakeLists.txt.
 function(saltus_add_folders)
   file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)

@@ -18,14 +18,14 @@ Run::Ending Run::instant(const Flow::End& end) {
   jumps_ = 0;
   after_free_flow_ = end.duration > 0 && !constrained_.is_constrained();
   if (sensitivities_) sensitivities_->arrived(end.crossings);
-  if (const Ending ending = arrive(end)) return ending;
+  if (Ending ending = arrive(end)) return ending;
   if (sensitivities_) sensitivities_->ready();
   switches_.update(true);
-  if (const Ending ending = jump_while_due()) return ending;
+  if (Ending ending = jump_while_due()) return ending;
   bool continued = false;
   for (size_t k = 0, count = crossings_.size(); k < count && end.duration > 0; ++k)
-    if (const Ending ending = record(Crossing(crossings_[k]), end.duration, continued)) return ending;
-  const Ending ending = continued ? jump_while_due() : std::nullopt;
+    if (Ending ending = record(Crossing(crossings_[k]), end.duration, continued)) return ending;
+  Ending ending = continued ? jump_while_due() : std::nullopt;
   switches_.update(jumps_ == 0);
   return ending;
 }
@@ -66,7 +66,7 @@ Run::Ending Run::arrive(const Flow::End& end) {
     active_set_.project();
   for (const size_t guard : lost)
     if (guards_.is_on_surface(guard))
-      if (const Ending ending = pile_up(guard)) return ending;
+      if (Ending ending = pile_up(guard)) return ending;
   if (switched || on_a_surface) look_ahead(switched || constrained);
   if (!is_plain) {
     trigger_carried();
@@ -115,11 +115,11 @@ bool Run::only_undoes(size_t jump) {
   return trial_.modes == before.modes && (trial_.modes != state_.modes || before.x != state_.x);
 }
 
-std::optional<size_t> Run::next_jump() {
+[[gnu::always_inline]] inline std::optional<size_t> Run::next_jump() {
   // Each round ends a commitment or makes one.
   for (size_t round = 0;; ++round) {
     trigger_carried();
-    const std::optional<EnabledJumps::Due> due = enabled_.due(state_.point());
+    std::optional<EnabledJumps::Due> due = enabled_.due(state_.point());
     // A commitment holds for the other jumps of its instant, but does not make one repeat against the flow.
     const auto is_it = [&](const Taken& taken) { return taken.jump == due->jump; };
     if (guards_.is_overruled() && (!due || std::any_of(taken_.begin(), taken_.end(), is_it))) {
@@ -157,7 +157,7 @@ Run::Ending Run::jump_while_due() {
     const bool counts = verdict == Verdict::stagnant && settings_.zeno == ZenoPolicy::carry_on &&
                         continuation_.contact(*jump);
     if (verdict == Verdict::endless || counts)
-      if (const Ending ending = pile_up(std::nullopt)) return ending;
+      if (Ending ending = pile_up(std::nullopt)) return ending;
   }
 }
 

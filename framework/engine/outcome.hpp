@@ -9,7 +9,7 @@
 
 namespace saltus::engine {
 
-enum class Termination {
+enum class Termination : uint8_t {
   time_limit,
   jump_limit,
   stopped,

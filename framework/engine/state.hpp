@@ -61,16 +61,15 @@ struct Trial {
   explicit Trial(const State& state) : x(state.x), modes(state.modes), signs(state.guards.size()) {}
 
   Trial& operator=(const saltus_point& p) {
-    source_ = p;
+    j_ = p.j;
+    triggered_ = p.triggered;
     numerics::copy(p.x, x.size(), x.data());
     numerics::copy(p.modes, modes.size(), modes.data());
     numerics::copy(p.signs, signs.size(), signs.data());
     t = p.t;
     return *this;
   }
-  saltus_point point() const {
-    return {t, source_.j, x.data(), modes.data(), signs.data(), source_.triggered};
-  }
+  saltus_point point() const { return {t, j_, x.data(), modes.data(), signs.data(), triggered_}; }
 
   double t = 0;
   std::vector<double> x;
@@ -78,7 +77,8 @@ struct Trial {
   std::vector<int8_t> signs;
 
  private:
-  saltus_point source_{};
+  int64_t j_ = 0;
+  const uint8_t* triggered_ = nullptr;
 };
 
 // Sentences for Outcome::warnings.

@@ -35,7 +35,7 @@ double inverse_root(double x, size_t n) {
   const auto whole = static_cast<int64_t>(exponent + 128) - 128;
   const double fraction = exponent - static_cast<double>(whole);
   return std::bit_cast<double>(bits_of_one + whole * (int64_t{1} << 52)) *
-         (1 + fraction * (2 + fraction) / 3);
+         (1 + fraction * (2.0 / 3 + fraction * (1.0 / 3)));
 }
 
 class Taylor final : public Stepper {
@@ -157,9 +157,9 @@ class Taylor final : public Stepper {
     const double share = std::min(100 * tolerance_.rtol, 1e-3);
     for (size_t i = ode_.size; i < ode_.size + ode_.guard_count; ++i) {
       const double* c = row(i);
-      const double tail = std::max(std::abs(c[order_]), std::abs(c[order_ - 1])) / share;
+      const double tail = std::max(std::abs(c[order_]), std::abs(c[order_ - 1]));
       double size = 0;
-      for (size_t k = 0; k < order_ - 1 && size < tail; ++k) size += std::abs(c[k]);
+      for (size_t k = 0; k < order_ - 1 && size < tail; ++k) size += share * std::abs(c[k]);
       if (!(size >= tail)) return false;
     }
     return true;

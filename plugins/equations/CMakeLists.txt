@@ -1,2 +1,3 @@
 saltus_shipped_plugin(equations saltus_expressions)
 target_include_directories(equations PRIVATE ${PROJECT_SOURCE_DIR}/plugins)
+saltus_scalar_copies(equations)

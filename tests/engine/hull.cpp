@@ -9,6 +9,7 @@
 
 namespace {
 
+using saltus::engine::SignChanges;
 constexpr size_t order = 19;
 using Coefficients = std::array<double, order + 1>;
 
@@ -36,9 +37,10 @@ TEST_CASE("a count of none or one is the number of roots") {
     const int side = c[0] > 0 ? 1 : -1;
     const auto changes = saltus::engine::sign_changes(c.data(), order, side, side * c[0],
                                                       side * std::reduce(c.begin(), c.end()), 0);
-    if (!changes || *changes > 1) continue;
-    CHECK(*changes == inside);
-    ++decided[*changes];
+    if (changes == SignChanges::unknown) continue;
+    const int count = changes == SignChanges::one ? 1 : 0;
+    CHECK(count == inside);
+    ++decided[count];
   }
   CHECK(decided[0] > 500);
   CHECK(decided[1] > 500);

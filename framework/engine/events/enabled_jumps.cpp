@@ -29,17 +29,15 @@ void EnabledJumps::trigger(std::span<const Crossing> crossings) {
 void EnabledJumps::confirm(const saltus_point& p) {
   confirmed_ = true;
   chosen_.clear();
-  std::optional<saltus_point> here;
   for (const size_t k : where_triggered()) {
-    if (!here) here = signs_.here(p);
-    if (!system_.in_jump_set(k, *here)) chosen_.push_back(k);
+    if (!system_.in_jump_set(k, signs_.here(p))) chosen_.push_back(k);
   }
   for (const size_t k : chosen_) state_.triggered[k] = 0;
 }
 
 std::optional<EnabledJumps::Due> EnabledJumps::due(const saltus_point& p) {
   if (!has_sets_ && where_triggered().empty()) return std::nullopt;
-  const saltus_point here = signs_.here(p), ahead = has_sets_ ? signs_.ahead(p) : here;
+  const saltus_point here = signs_.here(p), ahead = signs_.ahead(p);
   const bool sets_count = priority_ == Priority::jump || !system_.in_flow_set(p);
   // Bookkeeping comes first, but must not move the instant on before the jumps that are due in it.
   std::optional<Due> waiting;

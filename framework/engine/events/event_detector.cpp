@@ -63,6 +63,7 @@ void EventDetector::begin(bool familiar) {
   cursor_ = 0;
   doubts_ = 0;
   wall_ = forever;
+  proved_until_ = 0;
   if (!familiar) reach_.reset();
   guards_.follow(z(), true);
 }
@@ -127,12 +128,12 @@ void EventDetector::move_to(double tau, const std::vector<double>& values) {
   }
   const bool moves = tau > this->tau();
   numerics::copy(values.data(), values.size(), samples_[cursor_ + (moves ? 1 : 0)].z);
-  const std::optional<double> reach = reach_;
+  const double reach = reach_.value_or(0);
   if (moves)
     accept();
   else
     guards_.follow(z(), true);
-  reach_ = std::max(reach, reach_);
+  if (reach_) reach_ = std::max(reach, *reach_);
 }
 
 void EventDetector::measure_noise(solvers::Stepper& step, const Sample& sample) {
@@ -180,10 +181,13 @@ auto EventDetector::where_near(Reach reach) const {
 
 bool EventDetector::is_resolved(const solvers::Stepper& step, bool noise_known) {
   if (series_.coefficients == nullptr) return is_resolved_by_samples(noise_known);
+  // What holds for an interval holds for its part after a crossing.
+  if (samples_[cursor_ + 1].tau <= proved_until_) return true;
   find_hulls(series_.coefficients, hulls_.size(), series_.order, hulls_.data());
   for (const size_t i :
        where_near([hulls = hulls_.data()](size_t k) { return hulls[k].sag / 4 + 16 * hulls[k].error; }))
     if (!is_resolved_by_series(step, i, noise_known)) return false;
+  proved_until_ = samples_[cursor_ + 1].tau;
   return true;
 }
 
@@ -233,14 +237,16 @@ bool EventDetector::is_resolved_by_series(const solvers::Stepper& step, size_t i
   // Beyond a switch's crossing, a guard need not follow its series.
   double expected = 0;
   solvers::evaluate(c, 1, order, 1, &expected);
-  const auto changes =
+  const SignChanges changes =
       sign_changes(c, order, guards_.side(i), before, after, error + std::abs(b.z[i] - expected));
   // One that is on its surface must be seen to leave it before it crosses.
-  return changes == 0 ? is_clear(i, after) : changes == 1 && before > 0 && !guards_.is_on_surface(i);
+  return changes == SignChanges::none
+             ? is_clear(i, after)
+             : changes == SignChanges::one && before > 0 && !guards_.is_on_surface(i);
 }
 
 // Where to sample next, if the interval ahead of the cursor cannot be trusted yet.
-std::optional<double> EventDetector::doubt(solvers::Stepper& step) {
+[[gnu::always_inline]] inline std::optional<double> EventDetector::doubt(solvers::Stepper& step) {
   const Sample a = samples_[cursor_], b = samples_[cursor_ + 1];
   const double width = b.tau - a.tau, middle = a.tau + cut * width;
   if (width <= tolerance::rounding * std::max(b.tau, epsilon * (step.to - step.from))) return std::nullopt;
@@ -288,7 +294,8 @@ EventDetector::Found EventDetector::next(solvers::Stepper& step, double window) 
       const double ahead = std::max(*reach_, 2 * tolerance::rounding * tau());
       refined_ = doubted_ = false;
       add(step, tau() + stretch * ahead >= step.to ? step.to : tau() + ahead);
-    } else if (const auto inside = doubt(step)) {
+    } else if (auto inside = doubt(step)) {
+      proved_until_ = 0;
       add(step, *inside);
     } else if (has_crossing(step)) {
       return locate(step, window);

@@ -85,7 +85,8 @@ class EventDetector {
   std::optional<double> reach_;  // how far ahead the next sample may be
   // The last time at which all guards are defined, and the first at which one is not.
   double wall_ = forever, beyond_wall_ = forever;
-  int doubts_ = 0;  // since a new sample was last accepted at once
+  double proved_until_ = 0;  // no guard changes sign twice from the cursor to there
+  int doubts_ = 0;           // since a new sample was last accepted at once
   bool refined_ = false, doubted_ = false, noisy_ = false;
 };
 

@@ -10,28 +10,26 @@ GuardSigns::GuardSigns(Evaluator& evaluator, SignViews& views, SidePredictor& pr
       guards_(state.guards),
       declared_(evaluator.system.layout.guards),
       trial_(state),
-      here_(state),
-      ahead_(state),
+      here_(guards_.size()),
+      ahead_(guards_.size()),
       noise_(guards_.size()) {}
 
-saltus_point GuardSigns::view(const saltus_point& p, bool at_zero, Trial& trial) {
+const int8_t* GuardSigns::view(const saltus_point& p, bool at_zero, std::vector<int8_t>& signs) {
   bool differs = false, switched = false;
   for (const size_t i : guards_.arrivals()) {
     const int8_t sign =
         at_zero && guards_.is_at_zero(i) ? int8_t{0} : guards_.commitment(i).value_or(p.signs[i]);
     if (sign == p.signs[i]) continue;
-    if (!differs) numerics::copy(p.signs, guards_.size(), trial.signs.data());
-    trial.signs[i] = sign;
+    if (!differs) numerics::copy(p.signs, guards_.size(), signs.data());
+    signs[i] = sign;
     differs = true;
     switched = switched || declared_[i].is_switch;
   }
-  saltus_point q = p;
-  if (differs) q.signs = trial.signs.data();
   if (switched) {
-    views_.complete(trial_ = q);
-    std::copy(trial_.signs.begin(), trial_.signs.end(), trial.signs.begin());
+    views_.complete(trial_ = with(p, signs.data()));
+    numerics::copy(trial_.signs, signs);
   }
-  return q;
+  return differs ? signs.data() : p.signs;
 }
 
 void GuardSigns::reread(Cause cause) {

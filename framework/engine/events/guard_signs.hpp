@@ -31,14 +31,21 @@ class GuardSigns {
   void lift_commitments(bool keep_resting);
 
   // p with those signs. Each is valid until the next call of the same function.
-  saltus_point here(const saltus_point& p) { return guards_.arrivals().empty() ? p : view(p, true, here_); }
-  saltus_point ahead(const saltus_point& p) { return guards_.has_passed() ? view(p, false, ahead_) : p; }
+  saltus_point here(const saltus_point& p) {
+    return with(p, guards_.arrivals().empty() ? p.signs : view(p, true, here_));
+  }
+  saltus_point ahead(const saltus_point& p) {
+    return with(p, guards_.has_passed() ? view(p, false, ahead_) : p.signs);
+  }
 
   // Guards that have been carried across zero, not by a reset, since this was last cleared.
   std::vector<Crossing> carried;
 
  private:
-  saltus_point view(const saltus_point& p, bool at_zero, Trial& trial);
+  static saltus_point with(const saltus_point& p, const int8_t* signs) {
+    return {p.t, p.j, p.x, p.modes, signs, p.triggered};
+  }
+  const int8_t* view(const saltus_point& p, bool at_zero, std::vector<int8_t>& signs);
   void update(size_t guard, double z, bool applies, Cause cause);
 
   Evaluator& evaluator_;
@@ -47,7 +54,8 @@ class GuardSigns {
   State& state_;
   GuardStates& guards_;
   const std::vector<Guard>& declared_;
-  Trial trial_, here_, ahead_;
+  Trial trial_;
+  std::vector<int8_t> here_, ahead_;
   std::vector<size_t> wanted_;
   std::vector<double> noise_;
 };

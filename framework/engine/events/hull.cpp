@@ -39,8 +39,8 @@ SALTUS_VECTORISED void find_hulls(const double* c, size_t count, size_t order, H
   }
 }
 
-SALTUS_VECTORISED std::optional<int> sign_changes(const double* c, size_t order, int side, double before,
-                                                  double after, double error) {
+SALTUS_VECTORISED SignChanges sign_changes(const double* c, size_t order, int side, double before,
+                                           double after, double error) {
   constexpr size_t n = solvers::lowest_order;
   // Row i has what the term s^i adds to each Bernstein coefficient, which is C(k, i) / C(n, i). From the
   // second on they are taken from the chord, which such a term leaves by s^i - s.
@@ -70,10 +70,10 @@ SALTUS_VECTORISED std::optional<int> sign_changes(const double* c, size_t order,
   const double margin = (error + bend(c, order, n + 1)) * (2.0 * (n + 1) / (n * (n - 1)));
   int changes = 0;
   for (size_t k = 1; k <= n; ++k) {
-    if (!(std::abs(b[k]) > margin * static_cast<double>(k * (n - k)))) return std::nullopt;
+    if (!(std::abs(b[k]) > margin * static_cast<double>(k * (n - k)))) return SignChanges::unknown;
     changes += std::signbit(b[k]) != (k > 1 && std::signbit(b[k - 1]));
   }
-  return changes;
+  return changes == 0 ? SignChanges::none : changes == 1 ? SignChanges::one : SignChanges::unknown;
 }
 
 }  // namespace saltus::engine

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 
 namespace saltus::engine {
 
@@ -14,10 +13,11 @@ struct Hull {
 // For `count` polynomials that follow one another.
 void find_hulls(const double* c, size_t count, size_t order, Hull* hulls);
 
+enum class SignChanges { none, one, unknown };
+
 // Descartes' rule: a polynomial changes sign no more often than its Bernstein coefficients do. Returns their
 // changes of sign for a function that is `before` >= 0 at 0, `after` at 1, and leaves its chord as side * c
-// does, but for a sag of `error`. Returns nothing if a sign is in doubt.
-std::optional<int> sign_changes(const double* c, size_t order, int side, double before, double after,
-                                double error);
+// does, but for a sag of `error`.
+SignChanges sign_changes(const double* c, size_t order, int side, double before, double after, double error);
 
 }  // namespace saltus::engine

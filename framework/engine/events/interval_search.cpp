@@ -56,9 +56,8 @@ std::optional<double> IntervalSearch::chase(solvers::Stepper& step, size_t guard
   return std::nullopt;
 }
 
-std::optional<double> IntervalSearch::find(solvers::Stepper& step, double a, const double* za, double b,
-                                           const double* zb) {
-  if (system_.enclosure.guards == nullptr) return std::nullopt;
+std::optional<double> IntervalSearch::search(solvers::Stepper& step, double a, const double* za, double b,
+                                             const double* zb) {
   enclose(step, a, b);
   for (size_t i = 0; i < guards_.size(); ++i) excesses_[i] = excess(i, {a, za[i], b, zb[i]});
   for (size_t i = 0; i < guards_.size(); ++i) {

@@ -13,13 +13,18 @@ class IntervalSearch {
   IntervalSearch(const System& system, OdeAdapter& ode, const State& state);
 
   // A time in (a, b) at which a guard is much nearer to changing sign than za and zb suggest.
-  std::optional<double> find(solvers::Stepper& step, double a, const double* za, double b, const double* zb);
+  std::optional<double> find(solvers::Stepper& step, double a, const double* za, double b, const double* zb) {
+    if (system_.enclosure.guards == nullptr) return std::nullopt;
+    return search(step, a, za, b, zb);
+  }
 
  private:
   struct Span {
     double a, za, b, zb;
   };
 
+  std::optional<double> search(solvers::Stepper& step, double a, const double* za, double b,
+                               const double* zb);
   void enclose(solvers::Stepper& step, double a, double b);
   double excess(size_t guard, const Span& span) const;
   std::optional<double> chase(solvers::Stepper& step, size_t guard, const Span& span, double span_excess);

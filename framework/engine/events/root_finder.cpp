@@ -23,14 +23,15 @@ const std::vector<double>& RootFinder::state_at(solvers::Stepper& step, End& end
   return end.x;
 }
 
-void RootFinder::find_past(const double* z, std::vector<size_t>& past) const {
+inline void RootFinder::find_past(const double* z, std::vector<size_t>& past) const {
   past.clear();
   for (const size_t i : guards_.where_astray(z))
     if (guards_.is_past(i, z[i])) past.push_back(i);
 }
 
 // The guard whose chord reaches zero first.
-std::optional<size_t> RootFinder::leader() const {
+[[gnu::always_inline]] inline std::optional<size_t> RootFinder::leader() const {
+  if (past_.size() == 1) return past_[0];
   std::optional<size_t> first;
   double earliest = forever;
   for (const size_t i : past_) {
@@ -80,7 +81,7 @@ void RootFinder::close(solvers::Stepper& step, double a, const double* za, doubl
   double last = b, move = forever, earlier_move = forever;
   for (bool first = true; far.tau - near.tau > 2 * resolution(); first = false) {
     const double middle = near.tau + (far.tau - near.tau) / 2;
-    const std::optional<size_t> guard = leader();
+    std::optional<size_t> guard = leader();
     double trial = middle;
     if (guard && guards_.clearance(*guard, far.z[*guard]) == 0) {
       // An exact zero is the root, unless the guard has been zero for a while.

@@ -41,6 +41,7 @@ ErrorControl::ErrorControl(Evaluator& evaluator, const Scales& scales, const Con
   const double least = solver.method == Method::taylor ? tolerance::least_taylor_rtol : tolerance::least_rtol;
   rtol_ = std::max(solver.rtol, least);
   relative_accuracy_ = std::max(rtol_, solver.atol);
+  small_per_atol_ = 1 / (tolerance::coarse_atol * relative_accuracy_);
   if (solver.rtol < least)
     warnings.add("no double can meet solver.rtol = " + short_number(solver.rtol) + ", so the run uses " +
                  short_number(least));

@@ -34,7 +34,7 @@ class ErrorControl {
     bool followed = false;
   };
 
-  double small_below(double atol) const { return atol / (tolerance::coarse_atol * relative_accuracy_); }
+  double small_below(double atol) const { return atol * small_per_atol_; }
   void review();
   void follow_small_states();
   void update();
@@ -45,7 +45,7 @@ class ErrorControl {
   const State& state_;
   Warnings& warnings_;
   solvers::Tolerance tolerance_;
-  double rtol_, relative_accuracy_;
+  double rtol_, relative_accuracy_, small_per_atol_;
   ZenoDetector::Zoom zoom_;
   double deepest_zoom_ = 1e-100, largest_ = 0;
   uint64_t steps_ = 0;

@@ -81,13 +81,13 @@ Flow::End Flow::run(double limit, ZenoDetector::Zoom zoom, bool familiar, Crossi
     const Stepper::Status status = step.step(std::min({room_, pulse, step.to + solver_.max_step}));
     if (status == Stepper::Status::undefined) return cross_the_edge(handler);
     if (status == Stepper::Status::stuck) return start_afresh();
-    if (const std::optional<double> top = pulse_search_.missed(step)) {
+    if (std::optional<double> top = pulse_search_.missed(step)) {
       pulse = *top;
       step.start(step.from, state_.x.data());
       continue;
     }
     if (step.to >= pulse) pulse = forever;
-    if (const auto end = scan(step, handler)) {
+    if (auto end = scan(step, handler)) {
       fresh_starts_ = 0;
       step.finish(end->duration);
       return *end;
@@ -116,7 +116,7 @@ bool Flow::has_drifted(double duration) {
   return distance > tolerance::loose_hold;
 }
 
-std::optional<Flow::End> Flow::scan(Stepper& step, CrossingHandler& handler) {
+[[gnu::always_inline]] inline std::optional<Flow::End> Flow::scan(Stepper& step, CrossingHandler& handler) {
   // Times that differ by less than the rounding which the run has gathered are one instant.
   const double elapsed = ode_.time(step.from) - state_.start;
   const std::vector<Crossing>& crossings = detector_.crossings;

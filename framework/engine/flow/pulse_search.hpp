@@ -11,7 +11,8 @@ class PulseSearch {
 
   // The top of such a pulse, at which the step should have ended. The state is that of the step's start.
   std::optional<double> missed(solvers::Stepper& step) {
-    return whole_.empty() ? std::nullopt : search(step);
+    if (whole_.empty()) return std::nullopt;
+    return search(step);
   }
 
  private:
