@@ -5,15 +5,21 @@
 
 namespace saltus::expressions {
 
-// The vector is wrapped, so that no function's calling convention depends on the processor.
 struct alignas(SeriesPacks::lanes * sizeof(double)) Pack {
   using Vector [[gnu::vector_size(SeriesPacks::lanes * sizeof(double))]] = double;
+
+  Pack() = default;
+  Pack(const Vector& lanes) : v(lanes) {}
+  // With a trivial copy it would be returned in a register, but only by code for a processor that has one.
+  Pack(const Pack& other) : v(other.v) {}
+  Pack& operator=(const Pack&) = default;
+
   Pack operator+(const Pack& b) const { return {v + b.v}; }
   Pack operator-(const Pack& b) const { return {v - b.v}; }
   Pack operator*(const Pack& b) const { return {v * b.v}; }
   Pack operator/(const Pack& b) const { return {v / b.v}; }
   Pack operator-() const { return {-v}; }
-  Vector v;
+  Vector v{};
 };
 
 class PackedSeries {

@@ -2,6 +2,7 @@
 // code, so both give the same bits.
 #pragma once
 
+#include <algorithm>
 #include <span>
 
 #include "expressions/graph.hpp"
@@ -51,7 +52,8 @@ struct Recurrence {
 
 // A Machine has at(row, k), term(row, k) for the row of a Term, slot(id), store(row, k, value), twice(value),
 // choose(slot, a, b), and add_product(sum, a, b) and subtract_product, which may round once. Its values have
-// arithmetic, and each is used once.
+// arithmetic, and each is used once. It may have a quicker `in_fours` of its own, which it offers with
+// `has_fours`.
 template <class Machine>
 class Taylor {
  public:
@@ -85,7 +87,7 @@ class Taylor {
     }
   }
 
-  Value scaled(const Term& term, size_t k) {
+  [[gnu::always_inline]] Value scaled(const Term& term, size_t k) {
     if (term.factor == one) return m_.term(term.row, k);
     return m_.term(term.row, k) * m_.slot(term.factor);
   }
@@ -103,26 +105,60 @@ class Taylor {
     return total;
   }
 
+  // A convolution takes its old coefficients in fours, and the newest one by one and last, so that the
+  // processor need not wait for them to start. These are the fours among `count` terms, with this many ends
+  // that are new.
+  static size_t fours_in(size_t count, size_t ends) {
+    constexpr size_t newest = 2;
+    return count > ends * newest ? (count - ends * newest) / 4 : 0;
+  }
+
+  // The sum of a[i] b[k - i] over `count` fours from i = `first`, or its first term if there are none.
+  [[gnu::always_inline]] Value in_fours(uint32_t a, uint32_t b, size_t first, size_t count, size_t k) {
+    if (count == 0) return product(a, b, first, k);
+    if constexpr (requires { m_.in_fours(a, b, first, count, k); })
+      if (m_.has_fours()) return m_.in_fours(a, b, first, count, k);
+    Value s0 = product(a, b, first, k), s1 = product(a, b, first + 1, k), s2 = product(a, b, first + 2, k),
+          s3 = product(a, b, first + 3, k);
+    for (size_t i = first + 4; i < first + 4 * count; i += 4) {
+      s0 = add_product(s0, a, b, i, k);
+      s1 = add_product(s1, a, b, i + 1, k);
+      s2 = add_product(s2, a, b, i + 2, k);
+      s3 = add_product(s3, a, b, i + 3, k);
+    }
+    const Value even = s0 + s2;
+    return even + (s1 + s3);
+  }
+  [[gnu::always_inline]] Value product(uint32_t a, uint32_t b, size_t i, size_t k) {
+    return m_.at(a, i) * m_.at(b, k - i);
+  }
+  [[gnu::always_inline]] Value add_product(const Value& sum, uint32_t a, uint32_t b, size_t i, size_t k) {
+    return m_.add_product(sum, m_.at(a, i), m_.at(b, k - i));
+  }
+
   // The sum of a[i] b[k - i] for i from `first` to `last`. It works outwards from the middle, with a sum for
-  // each side, so the newest coefficients come last and the processor need not wait for them to start.
+  // each side.
   [[gnu::always_inline]] Value convolution(uint32_t a, uint32_t b, size_t first, size_t last, size_t k) {
-    size_t down = (first + last) / 2, up = down + 1;
-    Value lower = m_.at(a, down) * m_.at(b, k - down);
+    const size_t fours = fours_in(last + 1 - first, 2), middle = std::max<size_t>(4 * fours, 1);
+    size_t down = (first + last + 1 - middle) / 2, up = down + middle;
+    Value lower = in_fours(a, b, down, fours, k);
     if (up > last) return lower;
-    Value upper = m_.at(a, up) * m_.at(b, k - up);
+    Value upper = product(a, b, up, k);
     while (down-- > first) {
-      lower = m_.add_product(lower, m_.at(a, down), m_.at(b, k - down));
-      if (++up <= last) upper = m_.add_product(upper, m_.at(a, up), m_.at(b, k - up));
+      lower = add_product(lower, a, b, down, k);
+      if (++up <= last) upper = add_product(upper, a, b, up, k);
     }
     return lower + upper;
   }
 
   // The sum of a[i] a[k - i] for i from `first` to k - first.
   [[gnu::always_inline]] Value square(uint32_t a, size_t first, size_t k) {
-    size_t i = (k - 1) / 2;
-    if (i < first) return m_.at(a, k / 2) * m_.at(a, k / 2);
-    Value half = m_.at(a, i) * m_.at(a, k - i);
-    while (i-- > first) half = m_.add_product(half, m_.at(a, i), m_.at(a, k - i));
+    const size_t end = (k + 1) / 2;
+    if (end <= first) return product(a, a, k / 2, k);
+    const size_t fours = fours_in(end - first, 1);
+    size_t i = end - std::max<size_t>(4 * fours, 1);
+    Value half = in_fours(a, a, i, fours, k);
+    while (i-- > first) half = add_product(half, a, a, i, k);
     if (k % 2 == 1) return m_.twice(half);
     return m_.add_product(m_.twice(half), m_.at(a, k / 2), m_.at(a, k / 2));
   }

@@ -46,6 +46,7 @@ class SeriesEmitter : public Assembler {
     write_rate_row(order);
     plan.seed(*this, current);
     Taylor<SeriesEmitter>(*this, plan.terms.data()).expand(plan.blocks, current, order);
+    vzeroupper();
   }
 
   SeriesEmitter(const SeriesPacks& packs, size_t stride, std::span<const size_t> current, size_t order)
@@ -80,6 +81,24 @@ class SeriesEmitter : public Assembler {
   }
   Value subtract_product(const Value& sum, const Value& a, const Value& b) {
     return fuse(set_.subtract_product, sum, a, b);
+  }
+
+  // Rows of numbers have their orders side by side.
+  bool has_fours() const { return !is_packed(); }
+  Value in_fours(uint32_t a, uint32_t b, size_t first, size_t count, size_t k) {
+    constexpr uint8_t reversed = 0b00'01'10'11;
+    const Xbyak::Ymm sum(take_register()), spare(take_register());
+    for (size_t i = first; i < first + 4 * count; i += 4) {
+      vpermpd(spare, address(at(b, k - i - 3)), reversed);
+      i == first ? vmulpd(sum, spare, address(at(a, i))) : vfmadd231pd(sum, spare, address(at(a, i)));
+    }
+    const Xbyak::Xmm low(sum.getIdx()), high(spare.getIdx());
+    vextractf128(high, sum, 1);
+    vaddpd(low, low, high);
+    vunpckhpd(high, low, low);
+    vaddsd(low, low, high);
+    release(spare.getIdx());
+    return {this, sum.getIdx()};
   }
 
   Value choose(Id condition, const Value& a, const Value& b) {
