@@ -220,8 +220,8 @@ bool EventDetector::is_resolved_by_series(const solvers::Stepper& step, size_t i
   const double* c = series_.coefficients + i * (order + 1);
   Hull hull = hulls_[i];
   const double error = hull.error;
-  // Nearer to zero than that, the guard itself may still be accurate.
-  if (std::max(std::abs(a.z[i]), std::abs(b.z[i])) < 16 * error && samples_.size() >= Stencil::size)
+  // Nearer to zero than that, or where the series has overflowed, the guard itself may still be accurate.
+  if (!(std::max(std::abs(a.z[i]), std::abs(b.z[i])) >= 16 * error) && samples_.size() >= Stencil::size)
     return settles(i, stencil().shape(i), noise_known);
   std::array<double, solvers::highest_order + 1> part;
   if (a.tau != step.from || b.tau != step.to) {

@@ -140,7 +140,18 @@ struct ObjectiveTable {
   }
   static constexpr saltus_objective objective{dimension, evaluate, hessian, constant};
 
+  [[gnu::flatten]] static int gradient_and_curvature(void* self, const double* x, const double* v,
+                                                     double* gradient, double* curvature) {
+    return with<T>(self, [&](auto& o) {
+      const size_t n = o.dimension();
+      o.gradient({x, n}, {gradient, n});
+      *curvature = o.curvature({x, n}, {v, n});
+    });
+  }
+
   static const void* extension(void* self, const char* name) {
+    static constexpr GradientAndCurvature both{gradient_and_curvature};
+    if (name == std::string_view(GradientAndCurvature::name)) return &both;
     const void* table = nullptr;
     with<T>(self, [&](Objective& o) { table = o.extension(name); });
     return table;

@@ -10,6 +10,17 @@ namespace saltus {
 // Beyond this L / mu, even an accelerated method needs some 10^5 iterations, and a flow loses most digits.
 inline constexpr double hopeless_condition = 1e8;
 
+namespace detail {
+
+// The extension by which a method gets the gradient and <H(x) v, v> in one call. It passes only between the
+// classes of these headers, and is no part of the plugin interface.
+struct GradientAndCurvature {
+  static constexpr const char* name = "saltus.private.gradient_and_curvature/1";
+  int (*at)(void* self, const double* x, const double* v, double* gradient, double* curvature);
+};
+
+}  // namespace detail
+
 class Objective : public Instance {
  public:
   using Instance::Instance;

@@ -1,4 +1,4 @@
-// Small tools for vectors. Sums run in a fixed order, so every processor gives the same bits.
+// Small tools for vectors. Sums run in a fixed order, whatever the width of the processor's vectors.
 #pragma once
 
 #include <algorithm>
@@ -16,6 +16,17 @@ using Out = std::span<double>;
 using Numbers = std::vector<double>;
 
 namespace detail {
+
+// Vector code, and a call of memmove, cost more to enter than a shorter loop than this does to run.
+inline constexpr size_t shortest_long = 16;
+
+template <class Body>
+[[gnu::always_inline]] inline void each_short(size_t n, Body body) {
+  for (size_t i = 0; i < n; ++i) {
+    body(i);
+    asm("");  // keeps this loop scalar
+  }
+}
 
 // Uses the widest vector instructions that the processor has.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
@@ -39,9 +50,9 @@ long_dot(const double* a, const double* b, size_t n) {
 }  // namespace detail
 
 inline double dot(In a, In b) {
-  if (a.size() >= 16) return detail::long_dot(a.data(), b.data(), a.size());
+  if (a.size() >= detail::shortest_long) return detail::long_dot(a.data(), b.data(), a.size());
   double total = 0;
-  for (size_t i = 0; i < a.size(); ++i) total += a[i] * b[i];
+  detail::each_short(a.size(), [&](size_t i) { total += a[i] * b[i]; });
   return total;
 }
 inline double square(double a) { return a * a; }
@@ -51,6 +62,8 @@ inline double norm(In a) { return std::sqrt(square(a)); }
 // y[i] = element(i)
 template <class Element>
 void assign(Out y, Element element) {
+  if (y.size() < detail::shortest_long)
+    return detail::each_short(y.size(), [&](size_t i) { y[i] = element(i); });
   for (size_t i = 0; i < y.size(); ++i) y[i] = element(i);
 }
 // term(0) + ... + term(count - 1)
@@ -63,7 +76,11 @@ double sum(size_t count, Term term) {
 inline double distance(In a, In b) {
   return std::sqrt(sum(a.size(), [&](size_t i) { return square(a[i] - b[i]); }));
 }
-inline void copy(In from, Out to) { std::copy(from.begin(), from.end(), to.begin()); }
+inline void copy(In from, Out to) {
+  if (from.size() < detail::shortest_long)
+    return detail::each_short(from.size(), [&](size_t i) { to[i] = from[i]; });
+  std::copy(from.begin(), from.end(), to.begin());
+}
 inline void fill(Out y, double value) { std::fill(y.begin(), y.end(), value); }
 
 // The number to so many digits, for a message.
@@ -78,7 +95,8 @@ class Memo {
  public:
   bool holds(In x) const { return valid_ && std::equal(x.begin(), x.end(), x_.begin()); }
   void keep(In x) {
-    x_.resize(x.size());
+    if (x_.size() != x.size()) [[unlikely]]
+      x_.resize(x.size());
     copy(x, x_);
     valid_ = true;
   }

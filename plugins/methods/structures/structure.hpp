@@ -51,7 +51,7 @@ class Structure : public Method {
   void start(double t, Next x) override;
 
  protected:
-  Terms terms(Point x, For whom = For::method) {
+  [[gnu::always_inline]] Terms terms(Point x, For whom = For::method) {
     const In v = x[x2];
     const auto [g, curvature] = has_exact_hessian() ? f.gradient_and_curvature(x[x1], v, whom)
                                                     : std::pair(f.gradient(x[x1], whom), f.L() * square(v));

@@ -1,4 +1,4 @@
-// A dense or sparse matrix. Products give the same bits for any number of threads and on any processor.
+// A dense or sparse matrix. Products give the same bits for any number of threads.
 #pragma once
 
 #include <saltus/plugin.h>

@@ -1,9 +1,10 @@
 // The model's objective, as a method sees it: each point is evaluated once, and the method's cost is counted.
 #pragma once
 
-#include <saltus/instance.hpp>
+#include <saltus/objective.hpp>
 #include <saltus/vectors.hpp>
 
+#include <cstddef>
 #include <optional>
 
 namespace saltus {
@@ -51,6 +52,7 @@ class Problem {
   }
   Evaluation& at(In x, For whom) { return own_.x.holds(x) ? own_ : evaluate(x, whom); }
   Evaluation& evaluate(In x, For whom);
+  std::pair<In, double> gradient_then_curvature(In x, In v, For whom);
   double constant(std::optional<double>& known, const char* name) {
     return known ? *known : ask(known, name);
   }
@@ -58,6 +60,8 @@ class Problem {
 
   void* self_ = nullptr;
   const saltus_objective* objective_;
+  void* both_self_ = nullptr;
+  const detail::GradientAndCurvature* both_ = nullptr;
   size_t dimension_;
   Evaluation own_, watched_;
   Numbers product_;
@@ -70,6 +74,9 @@ inline Problem::Problem(saltus_host* host)
   own_.gradient.resize(dimension_);
   watched_.gradient.resize(dimension_);
   product_.resize(dimension_);
+  if (host->size > offsetof(saltus_host, objective_extension))
+    both_ = static_cast<const detail::GradientAndCurvature*>(
+        host->objective_extension(host, detail::GradientAndCurvature::name, &both_self_));
   host->counter(host, "gradient_evaluations", &gradients_);
   host->counter(host, "hessian_evaluations", &hessians_);
 }
@@ -96,6 +103,19 @@ inline In Problem::hessian_product(In x, In v, For whom) {
 }
 
 inline std::pair<In, double> Problem::gradient_and_curvature(In x, In v, For whom) {
+  if (both_ == nullptr || whom != For::method || own_.x.holds(x) || watched_.x.holds(x))
+    return gradient_then_curvature(x, v, whom);
+  ++gradients_;
+  ++hessians_;
+  own_.x.forget();
+  check(both_->at(both_self_, x.data(), v.data(), own_.gradient.data(), &own_.curvature));
+  own_.x.keep(x);
+  own_.v.keep(v);
+  own_.curvature_counted = true;
+  return {own_.gradient, own_.curvature};
+}
+
+[[gnu::noinline]] inline std::pair<In, double> Problem::gradient_then_curvature(In x, In v, For whom) {
   Evaluation& slot = at(x, whom);
   if (!slot.v.holds(v)) {
     double curvature = 0;
