@@ -52,8 +52,10 @@ void restrict_to(const double* c, size_t order, double from, double to, double* 
   stretch(part, 1, order, to - from, 0, nullptr, nullptr);
 }
 
-SALTUS_VECTORISED double newton(const double* c, size_t order, double s) {
-  for (int iteration = 0; iteration < 8; ++iteration) {
+// Newton's method, with a bisection wherever that would leave the bracket.
+SALTUS_VECTORISED double find_root(const double* c, size_t order, double negative, double positive,
+                                   double s) {
+  for (int iteration = 0; iteration < 12; ++iteration) {
     const double square = s * s, fourth = square * square;
     // Four polynomials in s^4, and their derivatives.
     Quad sum = quad_at(c + order - 3), rate{};
@@ -62,11 +64,14 @@ SALTUS_VECTORISED double newton(const double* c, size_t order, double s) {
       sum = sum * fourth + quad_at(c + k - 4);
     }
     const Quad powers{1, s, square, square * s};
+    const double value = total(sum * powers);
     const double move =
-        total(sum * powers) / total(sum * Quad{0, 1, 2 * s, 3 * square} + rate * (powers * (4 * square * s)));
+        value / total(sum * Quad{0, 1, 2 * s, 3 * square} + rate * (powers * (4 * square * s)));
+    (value < 0 ? negative : positive) = s;
     s -= move;
     if (move * move < std::numeric_limits<double>::epsilon() * s * s)
       break;  // so the next would be lost in rounding
+    if (!((s - negative) * (s - positive) <= 0)) s = (negative + positive) / 2;
   }
   return s;
 }

@@ -17,7 +17,8 @@ void stretch(double* c, size_t count, size_t order, double s, size_t summed, dou
 // Writes the polynomial that is c on [from, to], stretched to [0, 1].
 void restrict_to(const double* c, size_t order, double from, double to, double* part);
 
-// Where Newton's method leads from s, which need not be a root.
-double newton(const double* c, size_t order, double s);
+// A root between `negative` and `positive`, which are points at which the polynomial has those signs. It
+// starts from s, which lies between them.
+double find_root(const double* c, size_t order, double negative, double positive, double s);
 
 }  // namespace saltus::solvers

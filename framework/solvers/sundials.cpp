@@ -1,58 +1,82 @@
 #include "solvers/sundials.hpp"
 
+#include <array>
 #include <cmath>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "numerics/loops.hpp"
 
 namespace saltus::solvers::sundials {
 namespace {
 
-template <class Element>
-void fill(N_Vector z, Element element) {
-  numerics::each(NV_LENGTH_S(z), [=, out = data(z)](size_t i) { out[i] = element(i); });
-}
-
-void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
-  fill(z, [=, x = data(x), y = data(y)](size_t i) { return a * x[i] + b * y[i]; });
-}
-
-void scale(double c, N_Vector x, N_Vector z) {
-  fill(z, [=, x = data(x)](size_t i) { return c * x[i]; });
-}
-
-void constant(double c, N_Vector z) {
-  fill(z, [=](size_t) { return c; });
-}
-
-double rms_norm(N_Vector x, N_Vector weights) {
-  const sunindextype n = NV_LENGTH_S(x);
-  const double *v = data(x), *w = data(weights);
-  double even = 0, odd = 0;
-  sunindextype i = 0;
-  for (; i + 1 < n; i += 2) {
-    even += (v[i] * w[i]) * (v[i] * w[i]);
-    odd += (v[i + 1] * w[i + 1]) * (v[i + 1] * w[i + 1]);
+// On vectors of this size, or of any if it is 0. CVODE calls them dozens of times in a step, and on the
+// shortest vectors a loop costs more than its arithmetic.
+template <size_t size>
+struct Operations {
+  template <class Element>
+  static void fill(N_Vector z, Element element) {
+    const auto write = [=, out = data(z)](size_t i) { out[i] = element(i); };
+    if (size == 0) numerics::each(NV_LENGTH_S(z), write);
+    for (size_t i = 0; i != size; ++i) write(i);
   }
-  if (i < n) even += (v[i] * w[i]) * (v[i] * w[i]);
-  return std::sqrt((even + odd) / static_cast<double>(n));
-}
 
-int linear_combination(int count, double* c, N_Vector* x, N_Vector z) {
-  scale(c[0], x[0], z);
-  for (int k = 1; k < count; ++k) linear_sum(1, z, c[k], x[k], z);
-  return 0;
-}
+  static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
+    fill(z, [=, x = data(x), y = data(y)](size_t i) { return a * x[i] + b * y[i]; });
+  }
 
-int scale_add_each(int count, double* a, N_Vector x, N_Vector* y, N_Vector* z) {
-  for (int k = 0; k < count; ++k) linear_sum(a[k], x, 1, y[k], z[k]);
-  return 0;
-}
+  static void scale(double c, N_Vector x, N_Vector z) {
+    fill(z, [=, x = data(x)](size_t i) { return c * x[i]; });
+  }
 
-int scale_each(int count, double* c, N_Vector* x, N_Vector* z) {
-  for (int k = 0; k < count; ++k) scale(c[k], x[k], z[k]);
-  return 0;
+  static void constant(double c, N_Vector z) {
+    fill(z, [=](size_t) { return c; });
+  }
+
+  static double rms_norm(N_Vector x, N_Vector weights) {
+    const size_t n = size != 0 ? size : NV_LENGTH_S(x);
+    const double *v = data(x), *w = data(weights);
+    double even = 0, odd = 0;
+    for (size_t i = 0; i + 1 < n; i += 2) {
+      even += (v[i] * w[i]) * (v[i] * w[i]);
+      odd += (v[i + 1] * w[i + 1]) * (v[i + 1] * w[i + 1]);
+    }
+    if (n % 2 == 1) even += (v[n - 1] * w[n - 1]) * (v[n - 1] * w[n - 1]);
+    return std::sqrt((even + odd) / static_cast<double>(n));
+  }
+
+  static int linear_combination(int count, double* c, N_Vector* x, N_Vector z) {
+    scale(c[0], x[0], z);
+    for (int k = 1; k < count; ++k) linear_sum(1, z, c[k], x[k], z);
+    return 0;
+  }
+
+  static int scale_add_each(int count, double* a, N_Vector x, N_Vector* y, N_Vector* z) {
+    for (int k = 0; k < count; ++k) linear_sum(a[k], x, 1, y[k], z[k]);
+    return 0;
+  }
+
+  static int scale_each(int count, double* c, N_Vector* x, N_Vector* z) {
+    for (int k = 0; k < count; ++k) scale(c[k], x[k], z[k]);
+    return 0;
+  }
+
+  static void install(N_Vector vector) {
+    auto& operations = *vector->ops;
+    operations.nvlinearsum = linear_sum;
+    operations.nvscale = scale;
+    operations.nvconst = constant;
+    operations.nvwrmsnorm = rms_norm;
+    operations.nvlinearcombination = linear_combination;
+    operations.nvscaleaddmulti = scale_add_each;
+    operations.nvscalevectorarray = scale_each;
+  }
+};
+
+template <size_t... size>
+constexpr auto installers(std::index_sequence<size...> /*sizes*/) {
+  return std::array{Operations<size>::install...};
 }
 
 }  // namespace
@@ -76,14 +100,8 @@ Owned<SUNContext> make_context() {
 
 Owned<N_Vector> make_vector(size_t size, SUNContext context) {
   auto vector = own(N_VNew_Serial(static_cast<sunindextype>(size), context));
-  auto& operations = *vector->ops;
-  operations.nvlinearsum = linear_sum;
-  operations.nvscale = scale;
-  operations.nvconst = constant;
-  operations.nvwrmsnorm = rms_norm;
-  operations.nvlinearcombination = linear_combination;
-  operations.nvscaleaddmulti = scale_add_each;
-  operations.nvscalevectorarray = scale_each;
+  constexpr auto by_size = installers(std::make_index_sequence<7>());
+  by_size[size < by_size.size() ? size : 0](vector.get());
   return vector;
 }
 

@@ -60,9 +60,11 @@ double RootFinder::interpolate(size_t guard) const {
 // The guard's polynomial costs far less than the state and the guard, and has the same root.
 double RootFinder::polynomial_root(const solvers::Stepper& step, size_t guard, double guess) const {
   const auto [coefficients, order] = step.guards();
-  const double length = step.to - step.from;
-  const double root = step.from + length * solvers::newton(coefficients + guard * (order + 1), order,
-                                                           (guess - step.from) / length);
+  const double length = step.to - step.from, unit = 1 / length;
+  double negative = (near.tau - step.from) * unit, positive = (far.tau - step.from) * unit;
+  if (far.z[guard] < near.z[guard]) std::swap(negative, positive);
+  const double root = step.from + length * solvers::find_root(coefficients + guard * (order + 1), order,
+                                                              negative, positive, (guess - step.from) * unit);
   return root >= near.tau && root <= far.tau ? root : guess;
 }
 
