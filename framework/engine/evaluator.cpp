@@ -19,8 +19,7 @@ void Evaluator::guards(const saltus_point& p, double* z) {
   if (z_.empty()) return;
   ++guard_evaluations_;
   system.guards(p, z);
-  for (const size_t i : numerics::where(z_.size(), [z](size_t k) { return std::abs(z[k]) > largest; }))
-    z[i] = std::copysign(largest, z[i]);
+  numerics::each(z_.size(), [=](size_t i) { z[i] = std::min(std::max(z[i], -largest), largest); });
 }
 
 void Evaluator::measure_noise(const saltus_point& p, const double* z, double* noise) {
@@ -35,6 +34,11 @@ void Evaluator::measure_noise(const saltus_point& p, const double* z, double* no
       noise[i] = std::max(std::min(kept, noise[i]), 2 * std::abs(moved[i] - z[i]));
     });
   }
+}
+
+[[gnu::noinline]] void Evaluator::halt_if_due() const {
+  if (is_interrupted()) throw Halt{Termination::interrupted, {}};
+  if (seconds() > settings_.timeout) throw Halt{Termination::timeout, {}};
 }
 
 std::string Evaluator::explained(const saltus_point& p, const std::string& reason) const {

@@ -34,10 +34,8 @@ class Evaluator {
 
   // Throws Halt if the run has been interrupted or has used up its time.
   void poll() const {
-    if (settings_.interrupt != nullptr && settings_.interrupt->load(std::memory_order_relaxed)) [[unlikely]]
-      throw Halt{Termination::interrupted, {}};
-    if (settings_.timeout < forever && seconds() > settings_.timeout) [[unlikely]]
-      throw Halt{Termination::timeout, {}};
+    if (is_interrupted() || settings_.timeout < forever) [[unlikely]]
+      halt_if_due();
   }
   double seconds() const { return std::chrono::duration<double>(Clock::now() - began_).count(); }
   uint64_t guard_evaluations() const { return guard_evaluations_; }
@@ -48,6 +46,11 @@ class Evaluator {
 
  private:
   using Clock = std::chrono::steady_clock;
+
+  bool is_interrupted() const {
+    return settings_.interrupt != nullptr && settings_.interrupt->load(std::memory_order_relaxed);
+  }
+  void halt_if_due() const;
 
   const Settings& settings_;
   Clock::time_point began_ = Clock::now();

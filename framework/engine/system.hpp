@@ -38,7 +38,10 @@ struct System {
 
   void check(int status) const {
     if (status != 0) [[unlikely]]
-      throw PluginFailure(last_error != nullptr && !last_error->empty() ? *last_error : "the plugin failed");
+      fail();
+  }
+  [[noreturn, gnu::cold, gnu::noinline]] void fail() const {
+    throw PluginFailure(last_error != nullptr && !last_error->empty() ? *last_error : "the plugin failed");
   }
 
   bool is_discrete() const { return functions.flow == nullptr; }

@@ -17,16 +17,26 @@ double apply_at(int op, const double* a, const double* b, const double* c) {
 
 double nearest_whole(double x) { return std::nearbyint(x); }
 
+bool makes_a_call(const Instruction& i) {
+  constexpr std::array inlined{Op::negate,   Op::square,   Op::sqrt,   Op::add,
+                               Op::subtract, Op::multiply, Op::divide, Op::chain};
+  return arity(i.op) == 0 ? i.op == Op::discrete : std::ranges::find(inlined, i.op) == inlined.end();
+}
+
 // Each result goes through xmm0 to its slot, and stays there for the next instruction.
 class TapeEmitter : public Assembler {
  public:
   TapeEmitter(std::span<const Instruction> code, std::span<const Assignment> stores)
       : Assembler(most_bytes_each * (code.size() + stores.size() + 2)) {
-    const std::array saved{slots_, inputs_, out_, x_, r15};  // an odd number aligns the stack
-    for (const Xbyak::Reg64& own : saved) push(own);
-    mov(slots_, rdi);
-    mov(inputs_, rsi);
-    mov(out_, rdx);
+    std::vector<Xbyak::Reg64> saved;
+    if (std::ranges::any_of(code, makes_a_call)) {
+      saved = {rbx, r12, r13, rbp, r15};  // an odd number aligns the stack
+      for (const Xbyak::Reg64& own : saved) push(own);
+      mov(slots_ = rbx, rdi);
+      mov(inputs_ = r12, rsi);
+      mov(out_ = r13, rdx);
+      x_ = rbp;
+    }
     mov(x_, qword[inputs_ + offsetof(Inputs, x)]);
     for (const Instruction& i : code) {
       compute(i);
@@ -123,8 +133,9 @@ class TapeEmitter : public Assembler {
     if (store.condition != one) L(skip);
   }
 
-  const Xbyak::Reg64 slots_ = rbx, inputs_ = r12, out_ = r13, x_ = rbp;
-  Id held_ = no_id;  // the slot whose value xmm0 has
+  Xbyak::Reg64 slots_ = rdi, inputs_ = rsi, out_ = rdx,
+               x_ = r8;  // where they arrive, unless a call would lose them
+  Id held_ = no_id;      // the slot whose value xmm0 has
 };
 
 }  // namespace

@@ -22,9 +22,20 @@ SALTUS_VECTORISED void each_long(size_t n, Body body) {
   for (size_t i = 0; i < n; ++i) body(i);
 }
 
+template <class Body>
+[[gnu::always_inline]] inline void each_short(size_t n, const Body& body) {
+#pragma GCC unroll 1
+  for (size_t i = 0; i < n; ++i) {
+    body(i);
+    asm("");  // keeps this loop scalar
+  }
+}
+
 template <class Test>
 [[gnu::always_inline]] inline size_t find_short(size_t i, size_t n, const Test& test) {
-  while (i < n && !test(i)) ++i;
+#pragma GCC unroll 1
+  for (; i < n; ++i)
+    if (test(i)) break;
   return i;
 }
 
@@ -49,20 +60,14 @@ template <class Body>
 [[gnu::always_inline]] inline void each(size_t n, Body body) {
   if (n >= detail::shortest_long) [[unlikely]]
     return detail::each_long(n, body);
-  for (size_t i = 0; i < n; ++i) {
-    body(i);
-    asm("");  // keeps this loop scalar
-  }
+  detail::each_short(n, body);
 }
 
 template <class T>
 [[gnu::always_inline]] inline void copy(const T* from, size_t n, T* to) {
   if (n >= detail::shortest_long) [[unlikely]]
     return void(std::copy_n(from, n, to));
-  for (size_t i = 0; i < n; ++i) {
-    to[i] = from[i];
-    asm("");
-  }
+  detail::each_short(n, [=](size_t i) { to[i] = from[i]; });
 }
 
 // Between arrays of one size.

@@ -97,7 +97,7 @@ class Equations : public System {
   }
 
   void flow(Point x, Values dx) override {
-    if (flow_.always_writes < model_.initial.size()) std::fill_n(dx.data, model_.initial.size(), 0.0);
+    if (!flow_.writes_all) std::fill_n(dx.data, model_.initial.size(), 0.0);
     const Inputs inputs = externals_->at(x.raw(), flow_.needs);
     flow_.tape.run(inputs, dx.data);
     // A value can exist where its rate does not, as sqrt(t) does at 0.
@@ -110,8 +110,7 @@ class Equations : public System {
   }
 
   void guards(Point x, Values z) override {
-    if (guard_values_.always_writes < guards_.surfaces.size())
-      std::fill_n(z.data, guards_.surfaces.size(), 1.0);
+    if (!guard_values_.writes_all) std::fill_n(z.data, guards_.surfaces.size(), 1.0);
     run(guard_values_, x, z);
   }
 
@@ -192,7 +191,7 @@ class Equations : public System {
   struct Formulas {
     Tape tape;
     Externals::Needs needs;
-    size_t always_writes = 0;  // how many targets, in every mode
+    bool writes_all = false;  // its targets, in every mode
   };
 
   Tree section(const char* name, const char* help) {
@@ -227,9 +226,9 @@ class Equations : public System {
 
     externals_.emplace(model_, objective_, equations);
     mode_counts_ = model_.mode_counts();
-    flow_ = formulas(model_.flows, *externals_);
+    flow_ = formulas(model_.flows, *externals_, model_.initial.size());
     flow_.needs.unknowns = !model_.unknowns.empty();
-    guard_values_ = formulas(guards_.assignments, *externals_);
+    guard_values_ = formulas(guards_.assignments, *externals_, guards_.surfaces.size());
     outputs_ = formulas(model_.outputs, *externals_);
     flow_sets_ = Conditions(model_.graph, model_.flow_sets);
     jumps_ = Jumps(model_, *externals_);
@@ -239,12 +238,13 @@ class Equations : public System {
     unheld_.emplace(std::move(unheld));
   }
 
-  Formulas formulas(const std::vector<Assignment>& assignments, Externals& externals) const {
+  Formulas formulas(const std::vector<Assignment>& assignments, Externals& externals,
+                    size_t targets = 0) const {
     const auto is_unconditional = [](const Assignment& own) {
       return own.mode.automaton < 0 && own.condition == one;
     };
     return {Tape(model_.graph, assignments, mode_counts_), externals.needs_of(assignments),
-            static_cast<size_t>(std::ranges::count_if(assignments, is_unconditional))};
+            static_cast<size_t>(std::ranges::count_if(assignments, is_unconditional)) >= targets};
   }
   void run(Formulas& formulas, Point x, Values out) {
     formulas.tape.run(externals_->at(x.raw(), formulas.needs), out.data);

@@ -48,7 +48,7 @@ void Externals::set(uint32_t first, std::span<const double> values) {
 }
 
 // The flow, the guards and the outputs often ask at one point.
-void Externals::compute(const Inputs& inputs, const Needs& needs) {
+[[gnu::noinline]] void Externals::compute(const Inputs& inputs, const Needs& needs) {
   if (needs.unknowns) newton_.solve(inputs, values_.data());
   for (const size_t k : needs.calls) run_call(calls_[k], inputs);
 }

@@ -78,7 +78,7 @@ class GuardStates {
   bool has_passed() const { return passed_; }
 
   // How far a value is from changing the sign. For a held guard it is given the margin of the constraint.
-  double clearance(size_t i, double z) const {
+  [[gnu::always_inline]] double clearance(size_t i, double z) const {
     if (is_held(i)) return z;
     return signs_[i] == 0 ? band(i) - std::abs(z) : signs_[i] * z + band(i);
   }

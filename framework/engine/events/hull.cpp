@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <cstdint>
 
 #include "engine/tolerances.hpp"
 #include "numerics/quad.hpp"
@@ -54,26 +55,28 @@ SALTUS_VECTORISED SignChanges sign_changes(const double* c, size_t order, int si
       for (size_t k = 0; k <= n; ++k) table[i][k] -= table[1][k];
     return table;
   }();
-  std::array<double, n + 1> b;
-#pragma GCC unroll 4
-  for (size_t k = 0; k < n; k += 4) {
-    Quad curve{};
-#pragma GCC unroll 16
-    for (size_t i = n; i >= 2; --i) curve += c[i] * quad_at(&shares[i][k]);
-    quad_at(&b[k]) = before + (after - before) * quad_at(&shares[1][k]) + static_cast<double>(side) * curve;
-  }
-  b[n] = after;
-
   // Terms past the n-th count as error. With one change, between m - 1/2 and m + 1/2, the rule rests on
   // f / (s^m (1 - s)^(n - m)) being monotone, which an error e cannot spoil while every coefficient exceeds
   // that of 2 (n + 1) e s (1 - s).
   const double margin = (error + bend(c, order, n + 1)) * (2.0 * (n + 1) / (n * (n - 1)));
-  int changes = 0;
-  for (size_t k = 1; k <= n; ++k) {
-    if (!(std::abs(b[k]) > margin * static_cast<double>(k * (n - k)))) return SignChanges::unknown;
-    changes += std::signbit(b[k]) != (k > 1 && std::signbit(b[k - 1]));
+  // Bit k of each is for coefficient k. The first counts as positive, and the last is `after` exactly.
+  decltype(Quad{} < Quad{}) positive{1}, negative{}, bits{1, 2, 4, 8};
+  Quad k{0, 1, 2, 3};
+#pragma GCC unroll 4
+  for (size_t first = 0; first < n; first += 4, k += 4, bits <<= 4) {
+    Quad curve{};
+#pragma GCC unroll 16
+    for (size_t i = n; i >= 2; --i) curve += c[i] * quad_at(&shares[i][first]);
+    const Quad share = quad_at(&shares[1][first]), least = margin * (k * (static_cast<double>(n) - k));
+    const Quad b = before * (1 - share) + after * share + static_cast<double>(side) * curve;
+    positive |= bits & (b > least);
+    negative |= bits & (b < -least);
   }
-  return changes == 0 ? SignChanges::none : changes == 1 ? SignChanges::one : SignChanges::unknown;
+  const int64_t up = positive[0] | positive[1] | positive[2] | positive[3];
+  const int64_t down = negative[0] | negative[1] | negative[2] | negative[3];
+  // All signs must be sure, with the positive ones first.
+  if (up + down != (2 << n) - 1 || (up & (up + 1)) != 0) return SignChanges::unknown;
+  return down == 0 ? SignChanges::none : SignChanges::one;
 }
 
 }  // namespace saltus::engine

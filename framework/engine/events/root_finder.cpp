@@ -107,7 +107,7 @@ void RootFinder::close(solvers::Stepper& step, double a, const double* za, doubl
     if (!only_undefined) find_past(spare_.z.data(), found_);
     const bool past = !found_.empty() || numerics::any_nan(spare_.z.data(), count);
     if (past) std::swap(past_, found_);
-    std::swap(spare_, past ? far : near);
+    spare_.swap(past ? far : near);
   }
 }
 

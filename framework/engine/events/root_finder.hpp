@@ -11,6 +11,13 @@ class RootFinder {
     double tau = 0;
     std::vector<double> z, x;
     bool has_x = false;
+
+    void swap(End& other) noexcept {
+      std::swap(tau, other.tau);
+      z.swap(other.z);
+      x.swap(other.x);
+      std::swap(has_x, other.has_x);
+    }
   };
 
   RootFinder(OdeAdapter& ode, const State& state);

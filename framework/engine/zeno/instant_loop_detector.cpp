@@ -14,9 +14,9 @@ InstantLoopDetector::Verdict InstantLoopDetector::visit(Taken taken, bool repeat
   if (returned && x_ == state_.x && !counts_jumps()) return Verdict::endless;
   const bool marks = std::has_single_bit(count_);
   if (marks) {
-    x_ = state_.x;
-    z_ = state_.guards.values();
-    modes_ = state_.modes;
+    numerics::copy(state_.x, x_);
+    numerics::copy(state_.guards.values(), z_);
+    numerics::copy(state_.modes, modes_);
     marked_at_ = count_;
     can_repeat_ = true;
   }

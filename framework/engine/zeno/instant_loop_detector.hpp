@@ -39,8 +39,8 @@ class InstantLoopDetector {
   std::array<Taken, 64> taken_{};
   uint64_t total_ = 0, count_ = 0, marked_at_ = 0;
   bool can_repeat_ = false;  // all jumps since the mark
-  std::vector<double> x_, z_;
-  std::vector<int32_t> modes_;
+  std::vector<double> x_ = state_.x, z_ = state_.guards.values();
+  std::vector<int32_t> modes_ = state_.modes;
 };
 
 }  // namespace saltus::engine
