@@ -136,8 +136,7 @@ void Variations::add(const std::string& path, const Value& value) {
   else
     key.obstacle =
         "the model has other surfaces or jumps at any nearby value, as when a factor of 0 hides a branch or "
-        "two "
-        "thresholds coincide";
+        "two thresholds coincide";
 }
 
 std::vector<analysis::Derivative> Variations::named(std::vector<engine::Derivative> found) const {

@@ -56,6 +56,12 @@ def at_error(solver: Solver, error: float) -> Callable[[], Timing]:
     raise RuntimeError(f"no tolerance gives an error of {error:.1e}")
 
 
+def at_equal_error(peer: Solver, ours: Solver) -> list[list[Timing]]:
+    """Both at the peer's error for a tolerance of 1e-10. One rule finds both tolerances, so luck helps neither."""
+    error = peer(1e-10).error
+    return alternate(at_error(peer, error), at_error(ours, error))
+
+
 def alternate(*runs: Callable[[], Timing], rounds: int = ROUNDS) -> list[list[Timing]]:
     """Each run's timings. Taking turns spreads the machine's moods evenly over them."""
     return [list(timings) for timings in zip(*([run() for run in runs] for _ in range(rounds)), strict=True)]

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from measure import HERE, ROOT, WORK, Row, Timing, alternate, at_error, median_seconds, ratio, simulate
+from measure import HERE, ROOT, WORK, Row, Timing, alternate, at_equal_error, at_error, median_seconds, ratio, simulate
 from scipy.integrate import solve_ivp
 
 
@@ -32,8 +32,7 @@ def impact() -> Iterator[Row]:
         ("taylor", "dopri5", "a Boost.odeint loop (dopri5, dense output)", 10000),
         ("taylor", "rkf78", "a Boost.odeint loop (Fehlberg 7(8))", 10000),
     ]:
-        theirs = partial(loop, peer, jumps, 1e-10)
-        a, b = alternate(theirs, at_error(partial(ours, method, jumps), theirs().error))
+        a, b = at_equal_error(partial(loop, peer, jumps), partial(ours, method, jumps))
         costs = (
             f"{median_seconds(b) / jumps * 1e6:.3g} against {median_seconds(a) / jumps * 1e6:.3g} µs a jump"
         )
@@ -91,7 +90,6 @@ def structure() -> Iterator[Row]:
     costs = f"{median_seconds(b) * 1e3:.3g} against {median_seconds(a) * 1e3:.3g} ms"
     yield f"Structure I to t = 5: `cvode` against SciPy's fastest ({best})", f"{ratio(a, b)}; {costs}"
     yield "The same, with our whole process timed", ratio(a, b, whole_process=True)
-    theirs = partial(scipy, "DOP853", 1e-10)
-    a, b = alternate(theirs, at_error(partial(ours, "dop853"), theirs().error))
+    a, b = at_equal_error(partial(scipy, "DOP853"), partial(ours, "dop853"))
     costs = f"{median_seconds(b) * 1e3:.3g} against {median_seconds(a) * 1e3:.3g} ms"
     yield "Structure I to t = 5: `dop853` against SciPy's DOP853", f"{ratio(a, b)}; {costs}"

@@ -76,8 +76,7 @@ void Sensitivities::commute(Track& track) {
   if (was_constrained_ || constrained_.is_constrained() || system_.memory.take != nullptr)
     throw NoDerivative{
         "this quantity moves simultaneous events apart, and a slide, a rest or a pending jump keeps them "
-        "from "
-        "being tried in another order"};
+        "from being tried in another order"};
   for (const Step& step : steps_) {
     const auto is_apart = [&](size_t k) { return track.shifts[k] != track.shifts[step.causes[0]]; };
     if (step.causes.empty() || std::any_of(step.causes.begin(), step.causes.end(), is_apart)) refuse_order();
