@@ -2,6 +2,8 @@
 // rows, one to each lane, which changes no bit of their results.
 #pragma once
 
+#include <tuple>
+
 #include "expressions/series_plan.hpp"
 
 namespace saltus::expressions {
@@ -20,7 +22,9 @@ struct SeriesPacks {
   struct Factor {
     std::array<Id, lanes> slots;
     std::array<double, lanes> signs;
-    auto operator<=>(const Factor&) const = default;
+    bool operator<(const Factor& other) const {
+      return std::tie(slots, signs) < std::tie(other.slots, other.signs);
+    }
   };
   struct Block {
     std::vector<Recurrence> recurrences;

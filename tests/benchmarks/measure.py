@@ -57,7 +57,7 @@ def at_error(solver: Solver, error: float) -> Callable[[], Timing]:
 
 
 def at_equal_error(peer: Solver, ours: Solver) -> list[list[Timing]]:
-    """Both at the peer's error for a tolerance of 1e-10. One rule finds both tolerances, so luck helps neither."""
+    """At the peer's error for 1e-10. One rule finds both tolerances, so luck helps neither."""
     error = peer(1e-10).error
     return alternate(at_error(peer, error), at_error(ours, error))
 

@@ -8,7 +8,19 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from measure import HERE, ROOT, WORK, Row, Timing, alternate, at_equal_error, at_error, median_seconds, ratio, simulate
+from measure import (
+    HERE,
+    ROOT,
+    WORK,
+    Row,
+    Timing,
+    alternate,
+    at_equal_error,
+    at_error,
+    median_seconds,
+    ratio,
+    simulate,
+)
 from scipy.integrate import solve_ivp
 
 
