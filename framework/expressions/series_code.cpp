@@ -3,10 +3,10 @@
 #ifdef SALTUS_XBYAK
 
 #include <algorithm>
-#include <bit>
 #include <optional>
 
 #include "expressions/assembler.hpp"
+#include "expressions/registers.hpp"
 
 namespace saltus::expressions {
 namespace {
@@ -29,9 +29,9 @@ class SeriesEmitter : public Assembler {
     uint32_t row = no_id;  // or a slot
     size_t index = 0;
 
-    Value operator+(const Value& b) const { return emitter->combine(emitter->set_.add, *this, b); }
+    Value operator+(const Value& b) const { return emitter->commute(emitter->set_.add, *this, b); }
     Value operator-(const Value& b) const { return emitter->combine(emitter->set_.subtract, *this, b); }
-    Value operator*(const Value& b) const { return emitter->combine(emitter->set_.multiply, *this, b); }
+    Value operator*(const Value& b) const { return emitter->commute(emitter->set_.multiply, *this, b); }
     Value operator/(const Value& b) const { return emitter->combine(emitter->set_.divide, *this, b); }
     Value operator-() const { return emitter->combine(&SeriesEmitter::vxorpd, *this, {emitter, sign_bit}); }
   };
@@ -42,10 +42,13 @@ class SeriesEmitter : public Assembler {
         stride_(stride),
         variables_(plan.variables),
         width_(order + 1) {
+    const std::array saved{rbx, rbp, r12, r13, r14, r15};
+    for (const Xbyak::Reg64& own : saved) push(own);
     load_sign_bit();
     write_rate_row(order);
     plan.seed(*this, current);
     Taylor<SeriesEmitter>(*this, plan.terms.data()).expand(plan.blocks, current, order);
+    for (size_t k = saved.size(); k-- > 0;) pop(saved[k]);
     vzeroupper();
   }
 
@@ -65,9 +68,7 @@ class SeriesEmitter : public Assembler {
   void store(uint32_t row, size_t k, const Value& value) {
     const Xbyak::Xmm source = in_register(value);
     is_packed() ? vmovapd(address(at(row, k)), source) : vmovsd(address(at(row, k)), source);
-    vmovapd(reg(first_recent + static_cast<int>(stores_ % recent_.size())), source);
-    recent_[stores_++ % recent_.size()] = at(row, k);
-    release(source.getIdx());
+    registers_.release(source.getIdx(), {row, k});
   }
 
   Value twice(const Value& value) {
@@ -87,7 +88,7 @@ class SeriesEmitter : public Assembler {
   bool has_fours() const { return !is_packed(); }
   Value in_fours(uint32_t a, uint32_t b, size_t first, size_t count, size_t k) {
     constexpr uint8_t reversed = 0b00'01'10'11;
-    const Xbyak::Ymm sum(take_register()), spare(take_register());
+    const Xbyak::Ymm sum(registers_.take()), spare(registers_.take());
     for (size_t i = first; i < first + 4 * count; i += 4) {
       vpermpd(spare, address(at(b, k - i - 3)), reversed);
       i == first ? vmulpd(sum, spare, address(at(a, i))) : vfmadd231pd(sum, spare, address(at(a, i)));
@@ -113,9 +114,7 @@ class SeriesEmitter : public Assembler {
   }
 
  private:
-  // No recurrence needs more than five registers. The next holds a constant, and the rest the latest results:
-  // each order waits for the one before, and a trip through memory would double that wait.
-  static constexpr int sign_bit = 5, first_recent = 6, registers = 16;
+  static constexpr int sign_bit = Registers::count;  // the register that has it
 
   struct InstructionSet {
     size_t bytes;
@@ -157,7 +156,7 @@ class SeriesEmitter : public Assembler {
   // One move for each pack that it draws on, and a blend for each but the first.
   Value gather(const SeriesPacks::Places& places, size_t k) {
     constexpr uint32_t lanes = SeriesPacks::lanes, in_order = 0b11'10'01'00;
-    const Xbyak::Ymm result(take_register()), spare(take_register());
+    const Xbyak::Ymm result(registers_.take()), spare(registers_.take());
     for (uint32_t first = 0, done = 0; first < lanes; ++first) {
       if ((done >> first & 1) != 0) continue;
       const uint32_t pack = places[first] / lanes;
@@ -189,11 +188,8 @@ class SeriesEmitter : public Assembler {
   // The register that holds a value, if one does.
   std::optional<Xbyak::Xmm> holder(const Value& value) const {
     if (value.xmm >= 0) return reg(value.xmm);
-    for (size_t age = 1; age <= std::min(stores_, recent_.size()); ++age)
-      if (const size_t i = (stores_ - age) % recent_.size();
-          recent_[i].row == value.row && recent_[i].index == value.index)
-        return reg(first_recent + static_cast<int>(i));
-    return std::nullopt;
+    const std::optional<int> own = registers_.holder({value.row, value.index});
+    return own ? std::optional(reg(*own)) : std::nullopt;
   }
 
   template <class Instruction>
@@ -206,9 +202,15 @@ class SeriesEmitter : public Assembler {
   }
 
   Value combine(Mnemonic instruction, const Value& a, const Value& b) {
-    const Xbyak::Xmm result = in_register(a);
-    emit(instruction, result, result, b);
+    const Xbyak::Xmm result = reg(a.xmm >= 0 ? a.xmm : registers_.take());
+    const std::optional<Xbyak::Xmm> own = holder(a);
+    if (!own) load(result, a);
+    emit(instruction, result, own.value_or(result), b);
     return {this, result.getIdx()};
+  }
+  // Only the second operand may be in memory.
+  Value commute(Mnemonic instruction, const Value& a, const Value& b) {
+    return holder(a) ? combine(instruction, a, b) : combine(instruction, b, a);
   }
 
   template <class Instruction>
@@ -232,16 +234,20 @@ class SeriesEmitter : public Assembler {
   Xbyak::Address address(const Value& value, size_t lane = 0) {
     constexpr size_t reach = 128;
     if (value.row == no_id) return ptr[rsi + value.index * set_.bytes];
+    const bool is_variable = value.row >= first_variable_row && value.row - first_variable_row < variables_;
+    const size_t first = is_variable ? (value.row - first_variable_row) * width_ : value.row * stride_;
+    const Xbyak::RegExp row = (is_variable ? rdx : rdi) + first * set_.bytes;
+    const size_t offset = value.index * set_.bytes + lane * sizeof(double);
+    // A row of packs is too long for that, and a fixed row is read too seldom.
+    if (is_packed() || value.row < first_variable_row) return ptr[row + offset];
     auto base =
         std::find_if(bases_.begin(), bases_.end(), [&](const Base& own) { return own.row == value.row; });
     if (base == bases_.end()) {
       (--base)->row = value.row;
-      const bool is_variable = value.row >= first_variable_row && value.row - first_variable_row < variables_;
-      const size_t first = is_variable ? (value.row - first_variable_row) * width_ : value.row * stride_;
-      lea(base->pointer, ptr[(is_variable ? rdx : rdi) + first * set_.bytes + reach]);
+      lea(base->pointer, ptr[row + reach]);
     }
     std::rotate(bases_.begin(), base, base + 1);
-    return ptr[bases_[0].pointer + value.index * set_.bytes + lane * sizeof(double) - reach];
+    return ptr[bases_[0].pointer + offset - reach];
   }
 
   void load(const Xbyak::Xmm& to, const Value& value) {
@@ -255,30 +261,27 @@ class SeriesEmitter : public Assembler {
 
   Xbyak::Xmm in_register(const Value& value) {
     if (value.xmm >= 0) return reg(value.xmm);
-    const Xbyak::Xmm fresh = reg(take_register());
+    const Xbyak::Xmm fresh = reg(registers_.take());
     load(fresh, value);
     return fresh;
   }
 
-  int take_register() {
-    const int free = std::countr_one(busy_);
-    busy_ |= 1U << free;
-    return free;
+  void release(int xmm) {
+    if (xmm != sign_bit) registers_.release(xmm);
   }
-
-  void release(int xmm) { busy_ &= ~(1U << xmm); }
 
   struct Base {
     Xbyak::Reg64 pointer;
     uint32_t row = no_id;
   };
-  std::array<Base, 6> bases_{{{r11}, {r10}, {r9}, {r8}, {rcx}, {rax}}};  // the last used comes first
-  std::array<Value, registers - first_recent> recent_{};
+  // The last used comes first. The first to be taken need no prefix, which saves a byte in each instruction.
+  std::array<Base, 12> bases_{
+      {{r12}, {r13}, {r14}, {r15}, {r11}, {r10}, {r9}, {r8}, {rbp}, {rbx}, {rcx}, {rax}}};
+  Registers registers_;
   const InstructionSet& set_;
-  size_t stride_, stores_ = 0;
+  size_t stride_;
   size_t variables_ = 0, width_ = 0;  // of the rows that are the caller's
   std::span<const SeriesPacks::Places> gathers_;
-  uint32_t busy_ = 0;  // registers
 };
 
 // The terms and products of an average order. A gathered term counts for several.

@@ -44,7 +44,7 @@ EventDetector::EventDetector(Evaluator& evaluator, OdeAdapter& ode, State& state
   storage_.reserve(8);
 }
 
-double* EventDetector::spare() {
+inline double* EventDetector::spare() {
   if (free_.empty()) {
     constexpr size_t batch = 16;
     double* block = storage_.emplace_back(batch * z_.size()).data();
@@ -262,7 +262,7 @@ bool EventDetector::is_resolved_by_series(const solvers::Stepper& step, size_t i
   return interval_search_.find(step, a.tau, a.z, b.tau, b.z);
 }
 
-bool EventDetector::has_crossing(solvers::Stepper& step) {
+[[gnu::always_inline]] inline bool EventDetector::has_crossing(solvers::Stepper& step) {
   const Sample& b = samples_[cursor_ + 1];
   bool found = false, measured = false;
   for (const size_t i : guards_.where_astray(b.z)) {
