@@ -24,24 +24,39 @@ SALTUS_VECTORISED void evaluate(const double* c, size_t count, size_t order, dou
   }
 }
 
-SALTUS_VECTORISED void stretch(double* c, size_t count, size_t order, double s, size_t summed, double* values,
-                               double* slopes) {
+namespace {
+
+// With the order known, the powers stay in registers.
+template <size_t order>
+SALTUS_VECTORISED void stretch_each(double* c, size_t count, double s, size_t summed, double* values,
+                                    double* slopes) {
+  constexpr size_t quads = (order + 1) / 4;
   const double square = s * s, fourth = square * square;
-  std::array<double, highest_order + 1> powers;
-  Quad power{1, s, square, square * s};
-  for (size_t k = 0; k < order; k += 4, power *= fourth) quad_at(&powers[k]) = power;
+  const Quad first{1, s, square, square * s};
+  std::array<double, quads> scales{1, fourth};
+  for (size_t k = 2; k < quads; ++k) scales[k] = scales[k / 2] * scales[k - k / 2];
   for (size_t i = 0; i < count; ++i, c += order + 1) {
     Quad sum{}, sum_of_sums{};
-    for (size_t k = order - 3; k > 0; k -= 4) {
-      sum += quad_at(c + k) *= quad_at(&powers[k]);
+#pragma GCC unroll 8
+    for (size_t k = quads - 1; k > 0; --k) {
+      sum += quad_at(c + 4 * k) *= first * scales[k];
       sum_of_sums += sum;
     }
-    const Quad low = quad_at(c) *= quad_at(powers.data());
+    const Quad low = quad_at(c) *= first;
     if (i >= summed) continue;
     // The smallest terms come first, for the same reason.
     values[i] = low[0] + (low[1] + ((low[2] + low[3]) + total(sum)));
     slopes[i] = total((low + sum) * Quad{0, 1, 2, 3} + 4 * sum_of_sums);
   }
+}
+
+}  // namespace
+
+void stretch(double* c, size_t count, size_t order, double s, size_t summed, double* values, double* slopes) {
+  static constexpr std::array by_order{stretch_each<11>, stretch_each<15>, stretch_each<19>,
+                                       stretch_each<23>, stretch_each<27>, stretch_each<31>};
+  static_assert(lowest_order == 11 && highest_order == 31);
+  by_order[(order - lowest_order) / 4](c, count, s, summed, values, slopes);
 }
 
 void restrict_to(const double* c, size_t order, double from, double to, double* part) {

@@ -169,15 +169,16 @@ class Taylor final : public Stepper {
   // at the step's end tells.
   bool follows_flow(double end) {
     ode_.flow(end, trial_.data(), f_.data());
-    for (size_t i = 0; i < ode_.size; ++i) {
-      const double slope = slope_[i];
-      const double size = std::max({std::abs(x_[i]), std::abs(trial_[i]), std::abs(slope)});
-      const double allowed = 100 * (tolerance_.atol[i] + std::max(tolerance_.rtol, 1e-14) * size);
-      if (!(std::abs(slope - (end - to) * f_[i]) <= allowed)) return false;
+    const auto strays = [h = end - to, rtol = std::max(tolerance_.rtol, 1e-14), atol = tolerance_.atol.data(),
+                         x = x_.data(), next = trial_.data(), slopes = slope_.data(),
+                         f = f_.data()](size_t i) {
+      const double slope = slopes[i], change = h * f[i], size = std::abs(next[i]);
+      const double allowed =
+          100 * (atol[i] + rtol * std::max(std::max(std::abs(x[i]), size), std::abs(slope)));
       // Below the tolerance, a state that its series turns round against the flow would never reach zero.
-      if (slope * f_[i] < 0 && std::abs(slope) > std::abs(trial_[i])) return false;
-    }
-    return true;
+      return !(std::abs(slope - change) <= allowed) || (std::abs(slope) > size && slope * f[i] < 0);
+    };
+    return numerics::where(ode_.size, strays).empty();
   }
 
   Ode& ode_;
