@@ -17,9 +17,11 @@ template <size_t size>
 struct Operations {
   template <class Element>
   static void fill(N_Vector z, Element element) {
-    const auto write = [=, out = data(z)](size_t i) { out[i] = element(i); };
-    if (size == 0) numerics::each(NV_LENGTH_S(z), write);
-    for (size_t i = 0; i != size; ++i) write(i);
+    double* const out = data(z);
+    if (size == 0) return numerics::each(NV_LENGTH_S(z), [=](size_t i) { out[i] = element(i); });
+    std::array<double, size> all;
+    for (size_t i = 0; i != size; ++i) all[i] = element(i);
+    std::ranges::copy(all, out);
   }
 
   static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
