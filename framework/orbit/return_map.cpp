@@ -5,6 +5,7 @@
 #include "engine/engine.hpp"
 #include "engine/state.hpp"
 #include "model/error.hpp"
+#include "model/text.hpp"
 #include "results/strings.hpp"
 
 namespace saltus::orbit {
