@@ -24,14 +24,15 @@ void Evaluator::guards(const saltus_point& p, double* z) {
 
 void Evaluator::measure_noise(const saltus_point& p, const double* z, double* noise) {
   if (z_.empty()) return;
+  numerics::each(z_.size(), [=](size_t i) { noise[i] = 0; });
   for (size_t probe = 0; probe < roundings_.size(); ++probe) {
     numerics::each(x_.size(), [moved = x_.data(), x = p.x, factors = roundings_[probe].data()](size_t i) {
       moved[i] = x[i] * factors[i];
     });
     const double t = p.t * (1 + epsilon * static_cast<double>(probe + 1));
     guards({t, p.j, x_.data(), p.modes, p.signs, p.triggered}, z_.data());
-    numerics::each(z_.size(), [=, moved = z_.data(), kept = probe == 0 ? 0.0 : forever](size_t i) {
-      noise[i] = std::max(std::min(kept, noise[i]), 2 * std::abs(moved[i] - z[i]));
+    numerics::each(z_.size(), [=, moved = z_.data()](size_t i) {
+      noise[i] = std::max(noise[i], 2 * std::abs(moved[i] - z[i]));
     });
   }
 }

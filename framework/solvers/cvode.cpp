@@ -201,9 +201,9 @@ class Cvode final : public Stepper, CvodeUser {
   // One pass, where CVODE's own takes four.
   static int weights(N_Vector y, N_Vector weights, void* user) {
     const auto& self = static_cast<Cvode&>(*static_cast<CvodeUser*>(user));
-    numerics::each(self.ode_.size,
-                   [x = data(y), w = data(weights), atol = self.tolerance_.atol.data(),
-                    rtol = self.tolerance_.rtol](size_t i) { w[i] = 1 / (atol[i] + rtol * std::abs(x[i])); });
+    numerics::each(self.ode_.size, [x = data(y), w = data(weights), &tolerance = self.tolerance_](size_t i) {
+      w[i] = 1 / tolerance.of(i, std::abs(x[i]));
+    });
     return 0;
   }
 

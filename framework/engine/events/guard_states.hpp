@@ -54,7 +54,7 @@ class GuardStates {
   Status status(size_t i) const { return statuses_[i]; }
   bool is_on_surface(size_t i) const { return status(i) == Status::on_surface; }
   bool is_held(size_t i) const { return status(i) == Status::held; }
-  bool is_zero(size_t i) const { return status(i) >= Status::on_surface; }
+  bool is_zero(size_t i) const { return means_zero(status(i)); }
   bool has_value(size_t i) const { return status(i) >= Status::below; }
 
   // The signs that the flow reads: those just after this instant.
@@ -94,7 +94,7 @@ class GuardStates {
     return numerics::where(size(), [=, statuses = statuses_.data()](size_t i) { return test(statuses[i]); });
   }
   auto where_zero() const {
-    return where_status([](Status status) { return status >= Status::on_surface; });
+    return where_status([](Status status) { return means_zero(status); });
   }
   // Those whose value is not of their sign. They include all that are past, and all that are NaN.
   template <class Values>
@@ -104,7 +104,7 @@ class GuardStates {
   template <class Test>
   auto where_zero_or(Test test) const {
     return numerics::where(size(), [=, statuses = statuses_.data()](size_t i) {
-      const bool holds = test(i), is_zero = statuses[i] >= Status::on_surface;
+      const bool holds = test(i), is_zero = means_zero(statuses[i]);
       return holds || is_zero;
     });
   }
@@ -161,6 +161,7 @@ class GuardStates {
     double band = 0, rate = 0;
   };
 
+  static bool means_zero(Status status) { return status >= Status::on_surface; }
   static bool has_side(Status status) { return status == Status::below || status == Status::above; }
   void take_values(size_t first, size_t last, const double* z, bool noise_still_holds);
   void become(size_t i, Status status, int8_t side);

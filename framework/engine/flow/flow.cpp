@@ -180,9 +180,8 @@ void Flow::diverge(const saltus_point& p, const std::vector<double>& f) const {
 Flow::End Flow::cross_the_edge(CrossingHandler& handler) {
   std::vector<double> f(state_.x.size());
   ode_.flow(shown_, state_.x.data(), f.data());
-  const auto is_nan = [](double value) { return std::isnan(value); };
   if (!numerics::all_finite(f.data(), f.size())) {
-    if (fresh_starts_ > 0 && std::none_of(f.begin(), f.end(), is_nan)) return start_afresh();
+    if (fresh_starts_ > 0 && !numerics::any_nan(f.data(), f.size())) return start_afresh();
     diverge(state_.point(), f);
   }
   // A straight step is accurate to rounding for this long.
@@ -192,7 +191,7 @@ Flow::End Flow::cross_the_edge(CrossingHandler& handler) {
   if (!(chord.to > chord.from)) return start_afresh();
   ode_.flow(chord.to, chord.end(), f.data());
   // A flow that overflows has not met an edge, but is too steep for the step.
-  if (std::none_of(f.begin(), f.end(), is_nan)) return start_afresh();
+  if (!numerics::any_nan(f.data(), f.size())) return start_afresh();
   if (const auto end = scan(chord, handler)) return *end;
   diverge(state_.point(), f);
 }
